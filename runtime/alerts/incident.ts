@@ -1,0 +1,31 @@
+import type { Verdict } from "../verdict.ts";
+
+/** An incident ends after this many normal windows in a row, so a flapping series stays one incident. */
+export const CALM_WINDOWS_TO_END = 3;
+
+export interface OpenIncident {
+  /** The window that started it, ISO 8601 in UTC. */
+  since: string;
+  /** Normal windows since the last anomaly. */
+  calmWindows: number;
+}
+
+export interface IncidentStep {
+  open: OpenIncident | null;
+  change?: { kind: "started" | "worsened" | "ended"; since: string };
+}
+
+/** Follows one series' incident through its next verdict. */
+export function followIncident(
+  open: OpenIncident | null,
+  { timestamp, isAnomaly, alert }: Pick<Verdict, "timestamp" | "isAnomaly" | "alert">,
+): IncidentStep {
+  if (alert) {
+    const since = open?.since ?? timestamp;
+    return { open: { since, calmWindows: 0 }, change: { kind: open ? "worsened" : "started", since } };
+  }
+  if (!open || isAnomaly === null) return { open };
+  const calmWindows = isAnomaly ? 0 : open.calmWindows + 1;
+  if (calmWindows < CALM_WINDOWS_TO_END) return { open: { since: open.since, calmWindows } };
+  return { open: null, change: { kind: "ended", since: open.since } };
+}

@@ -1,0 +1,3 @@
+import { Command } from "commander";
+
+export const detectCommand = new Command("detect");

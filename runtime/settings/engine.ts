@@ -1,0 +1,42 @@
+import { z } from "zod";
+import { oneOfKinds } from "./kinds.ts";
+
+const classicSchema = z
+  .strictObject({
+    kind: z.literal("classic"),
+    history: z
+      .int()
+      .min(13)
+      .max(8640)
+      .default(72)
+      .describe("How many steps each verdict looks at, the judged one included."),
+    sensitivity: z.int().min(0).max(100).default(95).describe("Higher narrows the normal band, so more is flagged."),
+    maxAnomalyRatio: z
+      .number()
+      .gt(0)
+      .max(0.49)
+      .default(0.25)
+      .describe("The largest share of the history that may be treated as outliers."),
+  })
+  .describe("Azure Anomaly Detector's algorithm, with the tutorial's settings as defaults.");
+
+const adaptiveSchema = z
+  .strictObject({
+    kind: z.literal("adaptive"),
+    falseAlarmsPerWeek: z.number().gt(0).max(100).default(0.5).describe("How many false alarms a series may raise."),
+    direction: z.enum(["both", "up", "down"]).default("both").describe("Which way a value must stray to be flagged."),
+    minDeviation: z
+      .number()
+      .min(0)
+      .default(0)
+      .describe("Values closer than this to the expected value, in the series' own unit, are never flagged."),
+  })
+  .describe("A streaming detector that learns each series' rhythm and tails, and rarely raises a false alarm.");
+
+export const engineSchema = oneOfKinds([classicSchema, adaptiveSchema]);
+
+export const DEFAULT_ENGINE = "classic";
+
+export type ClassicSettings = z.output<typeof classicSchema>;
+export type AdaptiveSettings = z.output<typeof adaptiveSchema>;
+export type EngineSettings = ClassicSettings | AdaptiveSettings;

@@ -1,0 +1,110 @@
+import type { Aggregate } from "../settings/window.ts";
+
+/** Values beyond this are refused, as Anomaly Detector refused them. It also keeps every sum finite. */
+export const MAX_MAGNITUDE = 1e100;
+
+export type SavedTally = [count: number, min: number, max: number, ...sumParts: number[]];
+
+/**
+ * The running aggregates of one window.
+ *
+ * Floating-point addition depends on order, and arrival order must not change a window. So the sum is kept exactly,
+ * as parts that don't overlap (Shewchuk, 1997), and rounded once when it is read.
+ */
+export class Tally {
+  count = 0;
+  #min = Number.POSITIVE_INFINITY;
+  #max = Number.NEGATIVE_INFINITY;
+  #largestPart = 0;
+  /** Ascending in size. Absent while every addition has been exact, as with whole numbers. */
+  #smallerParts: number[] | undefined;
+
+  static restore([count, min, max, ...sumParts]: SavedTally): Tally {
+    const tally = new Tally();
+    if (count === 0) return tally;
+    tally.count = count;
+    tally.#min = min;
+    tally.#max = max;
+    for (const part of sumParts) tally.#addToSum(part);
+    return tally;
+  }
+
+  save(): SavedTally {
+    if (this.count === 0) return [0, 0, 0];
+    return [this.count, this.#min, this.#max, ...(this.#smallerParts ?? []), this.#largestPart];
+  }
+
+  add(value: number): void {
+    this.count++;
+    if (value < this.#min) this.#min = value;
+    if (value > this.#max) this.#max = value;
+    this.#addToSum(value);
+  }
+
+  merge(other: Tally): void {
+    this.count += other.count;
+    this.#min = Math.min(this.#min, other.#min);
+    this.#max = Math.max(this.#max, other.#max);
+    for (const part of [...(other.#smallerParts ?? []), other.#largestPart]) this.#addToSum(part);
+  }
+
+  /** An empty window has a value only under `count` and `sum`. */
+  value(aggregate: Aggregate): number {
+    // Adding 0 turns -0 into 0: the two compare equal, so which one is kept would depend on order.
+    switch (aggregate) {
+      case "count":
+        return this.count;
+      case "sum":
+        return this.#sum() + 0;
+      case "avg":
+        return this.#sum() / this.count + 0;
+      case "min":
+        return this.#min + 0;
+      case "max":
+        return this.#max + 0;
+    }
+  }
+
+  #addToSum(value: number): void {
+    let carried = value;
+    const parts = this.#smallerParts;
+    if (parts) {
+      let kept = 0;
+      for (const part of parts) {
+        const sum = carried + part;
+        const lost = roundingError(carried, part, sum);
+        if (lost !== 0) parts[kept++] = lost;
+        carried = sum;
+      }
+      while (parts.length > kept) parts.pop();
+    }
+    const sum = carried + this.#largestPart;
+    const lost = roundingError(carried, this.#largestPart, sum);
+    this.#largestPart = sum;
+    if (lost === 0) return;
+    if (parts) parts.push(lost);
+    else this.#smallerParts = [lost];
+  }
+
+  /** The exact sum, rounded to the nearest double. */
+  #sum(): number {
+    const parts = this.#smallerParts ?? [];
+    let total = this.#largestPart;
+    for (let index = parts.length - 1; index >= 0; index--) {
+      const sum = total + parts[index]!;
+      const lost = roundingError(total, parts[index]!, sum);
+      total = sum;
+      if (lost === 0) continue;
+      // A tie was rounded to even, yet the smaller parts may tip it the other way.
+      const isTie = total + 2 * lost - total === 2 * lost;
+      return isTie && Math.sign(parts[index - 1] ?? 0) === Math.sign(lost) ? total + 2 * lost : total;
+    }
+    return total;
+  }
+}
+
+/** What `sum = a + b` lost to rounding (Knuth's two-sum). */
+function roundingError(a: number, b: number, sum: number): number {
+  const bAsAdded = sum - a;
+  return a - (sum - bAsAdded) + (b - bAsAdded);
+}

@@ -1,0 +1,8 @@
+import fc from "fast-check";
+
+fc.configureGlobal({ seed: 20190424 });
+
+// A developer's own tokens and endpoints must never steer a test to a real service.
+for (const name of Object.keys(process.env)) {
+  if (name.startsWith("ODDHOUR_")) delete process.env[name];
+}

@@ -1,0 +1,32 @@
+import { defineConfig } from "vitest/config";
+
+/** Suites that need more than Node, or more than seconds. `foo.faults.test.ts` runs under `npm run test:faults`. */
+const HEAVY_SUITES = ["clients", "faults", "pulumi", "spark", "browser", "package"];
+const MINUTE = 60_000;
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          name: "quick",
+          include: ["test/**/*.test.ts"],
+          exclude: HEAVY_SUITES.map((suite) => `**/*.${suite}.test.ts`),
+          setupFiles: ["test/support/setup.ts"],
+          testTimeout: MINUTE,
+          hookTimeout: MINUTE,
+        },
+      },
+      ...HEAVY_SUITES.map((name) => ({
+        test: {
+          name,
+          include: [`test/**/*.${name}.test.ts`],
+          setupFiles: ["test/support/setup.ts"],
+          testTimeout: 15 * MINUTE,
+          // A first run builds or downloads the suite's tools.
+          hookTimeout: 30 * MINUTE,
+        },
+      })),
+    ],
+  },
+});
