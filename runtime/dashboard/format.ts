@@ -1,0 +1,30 @@
+const SIGNIFICANT_DIGITS = 4;
+
+const shortNumber = new Intl.NumberFormat("en", { maximumSignificantDigits: SIGNIFICANT_DIGITS });
+const wholeNumber = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
+
+/** A number for a person to read: `0.1235`, `12.35`, `1,234,567`, `1.235e+18`. */
+export function formatNumber(value: number): string {
+  const size = Math.abs(value);
+  if (size === 0) return "0";
+  if (size < 1e-4 || size >= 1e15) return value.toExponential(SIGNIFICANT_DIGITS - 1);
+  return (size < 1000 ? shortNumber : wholeNumber).format(value);
+}
+
+/** `1 event`, `1,200 events`. */
+export function counted(count: number, one: string, many: string = `${one}s`): string {
+  return `${formatNumber(count)} ${count === 1 ? one : many}`;
+}
+
+const clocks = new Map<string, Intl.DateTimeFormat>();
+
+/** What a zone's clocks show at an instant, as `2019-04-24 09:00`, with seconds only where there are any. */
+export function formatTime(time: number | string, timezone: string): string {
+  let clock = clocks.get(timezone);
+  if (!clock) {
+    // Swedish is the locale that writes dates as ISO 8601 does.
+    clock = new Intl.DateTimeFormat("sv", { timeZone: timezone, dateStyle: "short", timeStyle: "medium" });
+    clocks.set(timezone, clock);
+  }
+  return clock.format(new Date(time)).replace(/:00$/, "");
+}
