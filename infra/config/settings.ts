@@ -1,0 +1,120 @@
+import { z } from "zod";
+import { MAX_MONITORS, type Monitor, monitorSchema, monitorsSchema } from "../../runtime/settings/monitor.ts";
+import { anomalyDetectorSchema, detectorSchema, producerSchema } from "./apps.ts";
+import { databricksSchema } from "./databricks.ts";
+import { hubSchema } from "./hub.ts";
+
+/** What `npm run smoke` sends its spike to. It is `classic` so that the spike passes through the service. */
+export const SMOKE_MONITOR: Monitor = monitorSchema.parse({
+  name: "oddhour-smoke",
+  source: "push",
+  window: { every: "1m", lateness: "0" },
+  engine: "classic",
+  silence: "31d",
+  retention: "1d",
+});
+
+/** Linux takes 128 KiB in one environment variable. */
+const MAX_MONITORS_BYTES = 100_000;
+
+const keys = z.strictObject({
+  monitors: monitorsSchema
+    .prefault([{ name: "azure-likes", source: "demo" }])
+    .describe("What to watch, as in `oddhour.yaml`, with any source but `file`."),
+  location: z
+    .string()
+    .overwrite((name) => name.toLowerCase().replaceAll(" ", ""))
+    .regex(/^[a-z][a-z0-9]{2,39}$/, { error: 'give an Azure region, such as "westeurope"' })
+    .default("eastus2")
+    .describe("The Azure region. Fixed."),
+  tags: z
+    .record(z.string().regex(/^[^<>%&\\?/]{1,128}$/), z.string().max(256), {
+      error: ({ code }) => (code === "invalid_key" ? "use up to 128 characters, without < > % & \\ ? /" : undefined),
+    })
+    .refine((tags) => Object.keys(tags).length <= 40, { error: "give at most 40 tags" })
+    .default({})
+    .describe("Tags for every Azure resource that takes them."),
+  protect: z.boolean().default(false).describe("Makes Pulumi refuse to delete anything that holds data."),
+  smoke: z
+    .boolean()
+    .default(true)
+    .describe(`Adds the monitor \`${SMOKE_MONITOR.name}\`, which \`npm run smoke\` needs.`),
+  keyVersion: z
+    .int()
+    .min(1)
+    .default(1)
+    .describe("Raise it to replace the generated secrets: the dashboard token, the push token and the hosted key."),
+  image: z
+    .string()
+    .max(512)
+    .regex(/^[a-z0-9][\w.:/-]*(@sha256:[0-9a-f]{64})?$/, { error: 'give a name such as "registry/oddhour@sha256:…"' })
+    .optional()
+    .describe("A prebuilt image, best named by digest. The stack then builds nothing, and has no registry."),
+  imageRegistryId: z
+    .string()
+    .regex(
+      /^\/subscriptions\/[^/]+\/resourceGroups\/[^/]+\/providers\/Microsoft\.ContainerRegistry\/registries\/\w+$/i,
+      {
+        error: "give the registry's resource id, as `az acr show --name NAME --query id` prints it",
+      },
+    )
+    .optional()
+    .describe("The resource id of the Azure registry that holds a private `image`. The apps get AcrPull on it."),
+  logRetentionDays: z.int().min(30).max(730).default(30).describe("How long Log Analytics keeps the apps' logs."),
+  storageRedundancy: z
+    .enum(["LRS", "ZRS"])
+    .default("LRS")
+    .describe("Whether the store is kept in one availability zone (LRS) or three (ZRS). Fixed."),
+  hub: hubSchema.prefault({}),
+  producer: producerSchema.prefault({}),
+  detector: detectorSchema.prefault({}),
+  anomalyDetector: anomalyDetectorSchema.prefault("hosted").describe("The service that gives `classic` verdicts."),
+  databricks: databricksSchema.prefault({}),
+});
+
+/** A pipeline's settings, with every default filled in. */
+export type Settings = z.output<typeof keys>;
+
+/** A pipeline's settings as users write them. They are also the keys of a stack's config. */
+export type SettingsInput = z.input<typeof keys>;
+
+export const settingsSchema = keys.superRefine(
+  (settings, context) => {
+    for (const [path, message] of conflictsIn(settings)) context.addIssue({ code: "custom", path, message });
+  },
+  { when: ({ issues }) => issues.length === 0 },
+);
+
+/** The monitors that the apps and the job run. The smoke monitor is last, so it never gets the tutorial's events. */
+export function deployedMonitors({ monitors, smoke }: Settings): Monitor[] {
+  return smoke ? [...monitors, SMOKE_MONITOR] : monitors;
+}
+
+function* conflictsIn(settings: Settings): Generator<[path: PropertyKey[], message: string]> {
+  const { monitors, hub, detector, databricks } = settings;
+  for (const [index, { name, source }] of monitors.entries()) {
+    if (source.kind === "file") {
+      yield [["monitors", index, "source"], "a container app can't read your files; use push, and post the rows to it"];
+    }
+    if (name === SMOKE_MONITOR.name)
+      yield [["monitors", index, "name"], "the smoke test has this name; choose another"];
+  }
+  if (deployedMonitors(settings).length > MAX_MONITORS) {
+    yield [["monitors"], `the smoke test needs one of the ${MAX_MONITORS}; remove a monitor, or set smoke to false`];
+  }
+  if (Buffer.byteLength(JSON.stringify(monitors)) > MAX_MONITORS_BYTES) {
+    yield [["monitors"], `they take more than ${MAX_MONITORS_BYTES} bytes as JSON; move some to a second stack`];
+  }
+  if (hub.tier === "Basic" && databricks.enabled) {
+    yield [
+      ["hub", "tier"],
+      "Databricks reads the Kafka endpoint, which Basic lacks; use Standard, or set databricks.enabled to false",
+    ];
+  }
+  if (detector.maxReplicas > hub.partitions) {
+    yield [["detector", "maxReplicas"], `a replica needs a partition; give at most hub.partitions (${hub.partitions})`];
+  }
+  if (settings.imageRegistryId !== undefined && settings.image === undefined) {
+    yield [["imageRegistryId"], "this is the registry of a prebuilt image; set image too, or remove this key"];
+  }
+}

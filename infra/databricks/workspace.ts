@@ -1,0 +1,144 @@
+import { Workspace } from "@pulumi/azure-native/databricks/index.js";
+import * as databricks from "@pulumi/databricks";
+import * as pulumi from "@pulumi/pulumi";
+import { MINUTE, milliseconds } from "../../runtime/settings/duration.ts";
+import type { Monitor } from "../../runtime/settings/monitor.ts";
+import type { DatabricksSettings } from "../config/databricks.ts";
+import type { Hub } from "../hub.ts";
+import { autoName } from "../names.ts";
+import { type Placement, subscriptionOf } from "../placement.ts";
+import { deleteGroupAfterwards } from "./managed-group.ts";
+
+const KAFKA_PORT = 9093;
+
+export interface DatabricksWorkspaceArgs {
+  placement: Placement;
+  /** Of the group that `placement` names. */
+  resourceGroupId: pulumi.Output<string>;
+  settings: DatabricksSettings;
+  monitors: Monitor[];
+  hub: Hub;
+  /** oddhour's own service, because no other has the batch route that the job calls. */
+  service: { endpoint: pulumi.Output<string>; key: pulumi.Output<string> };
+  protect: boolean;
+}
+
+/** What the interactive cluster and the job's have in common. */
+export interface ClusterShape {
+  sparkVersion: string;
+  nodeTypeId: string;
+  dataSecurityMode: string;
+  kind?: string;
+  isSingleNode?: boolean;
+  numWorkers?: number;
+}
+
+export type Library = { pypi: { package: string } } | { maven: { coordinates: string } };
+
+/** What the workspace hands to its job. */
+export interface JobContext {
+  monitors: Monitor[];
+  protect: boolean;
+  workspaceName: pulumi.Output<string>;
+  cluster: ClusterShape;
+  libraries: Library[];
+  hub: { bootstrapServers: pulumi.Output<string>; name: pulumi.Output<string> };
+  endpoint: pulumi.Output<string>;
+  /** The names of the scope and of the secrets in it. */
+  secrets: Record<"scope" | "hubListen" | "hubSend" | "apiKey", pulumi.Output<string>>;
+}
+
+/** A Premium workspace with an interactive cluster, the notebooks' secrets and the job that runs them. */
+export class DatabricksWorkspace extends pulumi.ComponentResource {
+  readonly url: pulumi.Output<string>;
+  readonly clusterId: pulumi.Output<string>;
+
+  constructor(name: string, args: DatabricksWorkspaceArgs, options?: pulumi.ComponentResourceOptions) {
+    super("oddhour:index:DatabricksWorkspace", name, {}, options);
+    const workspace = createWorkspace(name, args, this);
+    this.url = pulumi.interpolate`https://${workspace.workspaceUrl}`;
+    // No credentials: the provider reads them from the environment, so none is kept in the state to go stale.
+    const provider = new databricks.Provider(
+      name,
+      { host: this.url, azureWorkspaceResourceId: workspace.id },
+      { parent: this },
+    );
+    const inWorkspace = { parent: this, provider, dependsOn: workspace };
+
+    this.clusterId = createCluster(name, args.settings, inWorkspace).id;
+    createSecrets(name, args, inWorkspace);
+    this.registerOutputs();
+  }
+}
+
+function createWorkspace(name: string, args: DatabricksWorkspaceArgs, parent: pulumi.Resource): Workspace {
+  const { placement, resourceGroupId, protect } = args;
+  const cleanUp = deleteGroupAfterwards(
+    name,
+    {
+      name: pulumi.interpolate`${placement.resourceGroupName}-databricks`,
+      subscriptionId: subscriptionOf(resourceGroupId),
+    },
+    { parent, protect },
+  );
+  return new Workspace(
+    autoName("databricksWorkspace", name),
+    {
+      ...placement,
+      sku: { name: "premium" },
+      computeMode: "Hybrid",
+      managedResourceGroupId: pulumi.interpolate`${resourceGroupId}-databricks`,
+      parameters: { enableNoPublicIp: { value: true } },
+    },
+    { parent, protect, dependsOn: cleanUp },
+  );
+}
+
+function clusterShape({ runtime, nodeType, workers }: DatabricksSettings): ClusterShape {
+  return {
+    sparkVersion: runtime,
+    nodeTypeId: nodeType,
+    // Of Unity Catalog's two access modes, the one that runs Maven libraries without a metastore admin's allowlist.
+    dataSecurityMode: "SINGLE_USER",
+    ...(workers === 0 ? { kind: "CLASSIC_PREVIEW", isSingleNode: true } : { numWorkers: workers }),
+  };
+}
+
+function librariesOf({ libraries }: DatabricksSettings): Library[] {
+  return [
+    ...libraries.pypi.map((requirement) => ({ pypi: { package: requirement } })),
+    ...libraries.maven.map((coordinates) => ({ maven: { coordinates } })),
+  ];
+}
+
+type InWorkspace = { parent: pulumi.Resource; provider: databricks.Provider; dependsOn: pulumi.Resource };
+
+function createCluster(name: string, settings: DatabricksSettings, options: InWorkspace): databricks.Cluster {
+  return new databricks.Cluster(
+    name,
+    {
+      ...clusterShape(settings),
+      clusterName: "oddhour",
+      singleUserName: settings.clusterUser ?? databricks.getCurrentUserOutput({}, options).userName,
+      autoterminationMinutes: Math.ceil(milliseconds(settings.stopAfterIdle) / MINUTE),
+      libraries: librariesOf(settings),
+      // Databricks forgets an unpinned cluster that has been stopped for 30 days.
+      isPinned: true,
+      noWait: true,
+    },
+    options,
+  );
+}
+
+function createSecrets(name: string, args: DatabricksWorkspaceArgs, options: InWorkspace): JobContext["secrets"] {
+  const scope = new databricks.SecretScope(name, { name: "oddhour" }, options).name;
+  const store = (key: string, stringValue: pulumi.Output<string>): pulumi.Output<string> =>
+    // A new value replaces the secret under the same key, so deleting the old one last would delete the new one.
+    new databricks.Secret(`${name}-${key}`, { scope, key, stringValue }, { ...options, deleteBeforeReplace: true }).key;
+  return {
+    scope,
+    hubListen: store("hub-listen", args.hub.addKey("databricks", "Listen")),
+    hubSend: store("hub-send", args.hub.addKey("databricks", "Send")),
+    apiKey: store("anomaly-detector-key", args.service.key),
+  };
+}
