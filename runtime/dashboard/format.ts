@@ -1,3 +1,9 @@
+// The browser loads this file too, and settings/duration.ts would bring the whole schema library with it.
+const SECOND = 1000;
+const MINUTE = 60 * SECOND;
+const HOUR = 60 * MINUTE;
+const DAY = 24 * HOUR;
+
 const SIGNIFICANT_DIGITS = 4;
 
 const shortNumber = new Intl.NumberFormat("en", { maximumSignificantDigits: SIGNIFICANT_DIGITS });
@@ -27,4 +33,16 @@ export function formatTime(time: number | string, timezone: string): string {
     clocks.set(timezone, clock);
   }
   return clock.format(new Date(time)).replace(/:00$/, "");
+}
+
+const ROUGH_UNITS: readonly [size: number, name: string][] = [
+  [DAY, "day"],
+  [HOUR, "hour"],
+  [MINUTE, "minute"],
+];
+
+/** A length of time in the largest unit that it holds twice, such as `90 minutes` or `3 days`. */
+export function formatRoughly(length: number): string {
+  const [size, name] = ROUGH_UNITS.find(([size]) => length >= 2 * size || length === size) ?? [SECOND, "second"];
+  return counted(Math.max(0, Math.round(length / size)), name);
 }
