@@ -48,7 +48,7 @@ export function readReply<Result>(reply: Reply, schema: z.ZodType<Result>, servi
 export function retryAfter({ headers }: Reply): number {
   const text = String(headers["retry-after"] ?? "");
   const wait = /^\d+(\.\d+)?$/.test(text) ? Number(text) * SECOND : Date.parse(text) - Date.now();
-  return wait > 0 ? wait : 0;
+  return Math.max(wait || 0, 0);
 }
 
 /** Another server's words end up in logs and terminals, so they lose control characters and any echo of the key. */
