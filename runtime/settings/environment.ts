@@ -1,5 +1,6 @@
 import { closest, distance } from "fastest-levenshtein";
 import { z } from "zod";
+import { durationSchema } from "./duration.ts";
 import { monitorsSchema } from "./monitor.ts";
 import { InputError, parseSettings } from "./parse.ts";
 
@@ -63,6 +64,9 @@ export const producerEnvironment = z.object({
 export const detectorEnvironment = z.object({
   ...pipelineApp,
   ODDHOUR_HUB_CONSUMER_GROUP: text.default("$Default").describe("The consumer group that the replicas share."),
+  ODDHOUR_HUB_TAKEOVER: durationSchema("2s", "10m")
+    .default("30s")
+    .describe("How long a replica may be gone before the others take its partitions."),
   ODDHOUR_ENDPOINT: httpUrl.optional().describe("The Anomaly Detector service that gives `classic` verdicts."),
   ODDHOUR_API_KEY: text.optional().describe("Secret. That service's key."),
   ODDHOUR_DASHBOARD_TOKEN: token
@@ -84,6 +88,7 @@ export const serviceEnvironment = z.object({
     .describe("The most points in a series."),
 });
 
+export type PipelineEnvironment = z.output<z.ZodObject<typeof pipelineApp>>;
 export type ProducerEnvironment = z.output<typeof producerEnvironment>;
 export type DetectorEnvironment = z.output<typeof detectorEnvironment>;
 export type ServiceEnvironment = z.output<typeof serviceEnvironment>;

@@ -2,37 +2,42 @@ import { z } from "zod";
 import { alertTargetSchema } from "./alert-target.ts";
 import { durationSchema } from "./duration.ts";
 import { DEFAULT_ENGINE, engineSchema } from "./engine.ts";
-import { sourceSchema } from "./source.ts";
+import { checkSourceFitsWindow, sourceSchema } from "./source.ts";
 import { windowSchema } from "./window.ts";
 
 export const MAX_MONITORS = 100;
 
-export const monitorSchema = z.strictObject({
-  name: z
-    .string({ error: "give the monitor a name" })
-    .min(1)
-    .max(100)
-    .regex(/^[^\p{Cc}\p{Cs}]*$/u, { error: "leave control characters out of the name" })
-    .describe("Names the monitor in verdicts, alerts and the store. A new name starts a new history."),
-  source: sourceSchema.prefault("x").describe("Where events come from."),
-  window: windowSchema.prefault({}).describe("How events are grouped in time."),
-  engine: engineSchema.prefault(DEFAULT_ENGINE).describe("What judges each window."),
-  alerts: z.array(alertTargetSchema).max(10).default([]).describe("Who is told about incidents."),
-  silence: durationSchema("1s", "31d")
-    .optional()
-    .describe(
-      "Alert when the source has been silent this long. The default is three windows, and at least 15 minutes.",
-    ),
-  retention: durationSchema("1m", "3660d")
-    .default("400d")
-    .describe("How much history the detector keeps, up to 100,000 windows a series."),
-  maxSeries: z
-    .int()
-    .min(1)
-    .max(100_000)
-    .default(10_000)
-    .describe("How many series the monitor may hold. Events of further ones are rejected."),
-});
+export const monitorSchema = z
+  .strictObject({
+    name: z
+      .string({ error: "give the monitor a name" })
+      .min(1)
+      .max(100)
+      .regex(/^[^\p{Cc}\p{Cs}]*$/u, { error: "leave control characters out of the name" })
+      .describe("Names the monitor in verdicts, alerts and the store. A new name starts a new history."),
+    source: sourceSchema.prefault("x").describe("Where events come from."),
+    window: windowSchema.prefault({}).describe("How events are grouped in time."),
+    engine: engineSchema.prefault(DEFAULT_ENGINE).describe("What judges each window."),
+    alerts: z.array(alertTargetSchema).max(10).default([]).describe("Who is told about incidents."),
+    silence: durationSchema("1s", "31d")
+      .optional()
+      .describe(
+        "Alert when the source has been silent this long. The default is three windows, and at least 15 minutes.",
+      ),
+    retention: durationSchema("1m", "3660d")
+      .default("400d")
+      .describe("How much history the detector keeps, up to 100,000 windows a series."),
+    maxSeries: z
+      .int()
+      .min(1)
+      .max(100_000)
+      .default(10_000)
+      .describe("How many series the monitor may hold. Events of further ones are rejected."),
+  })
+  .check(({ value: { source, window }, issues }) => {
+    const message = issues.length === 0 ? checkSourceFitsWindow(source, window) : undefined;
+    if (message !== undefined) issues.push({ code: "custom", input: window, path: ["window"], message });
+  });
 
 export const monitorsSchema = z
   .array(monitorSchema, { error: "give a list of monitors" })

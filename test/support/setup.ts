@@ -1,4 +1,8 @@
 import fc from "fast-check";
+import { afterAll } from "vitest";
+import { cleanUp } from "./process.ts";
+
+afterAll(cleanUp);
 
 fc.configureGlobal({ seed: 20190424 });
 
