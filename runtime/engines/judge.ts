@@ -1,4 +1,5 @@
 import { judgeAdaptive } from "./adaptive/series.ts";
+import { judgeClassic } from "./classic/series.ts";
 import type { SeriesResult, SeriesRun } from "./engine.ts";
 
 /**
@@ -7,6 +8,5 @@ import type { SeriesResult, SeriesRun } from "./engine.ts";
  * @throws InputError if the state is damaged, or was saved by another engine.
  */
 export function judgeSeries({ engine, ...run }: SeriesRun): SeriesResult {
-  if (engine.kind === "classic") throw new Error("The classic engine is not connected.");
-  return judgeAdaptive({ ...run, engine });
+  return engine.kind === "classic" ? judgeClassic({ ...run, engine }) : judgeAdaptive({ ...run, engine });
 }
