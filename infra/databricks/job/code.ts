@@ -1,0 +1,58 @@
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+import * as databricks from "@pulumi/databricks";
+import * as pulumi from "@pulumi/pulumi";
+import { packageFile } from "../../package-file.ts";
+
+/** Not under /Shared, where any user of the workspace could edit code that runs with the job's secrets. */
+const FOLDER = "/oddhour";
+const MODULE = "oddhour_spark";
+
+export interface Code {
+  /** The workspace paths of the notebooks that the job runs. */
+  analyze: pulumi.Output<string>;
+  detect: pulumi.Output<string>;
+  /** Changes with any file, and is known only once they are all in place. */
+  digest: pulumi.Output<string>;
+}
+
+/** Uploads the notebooks. Their module and settings go beside them, where the driver and executors can import them. */
+export function uploadCode(name: string, deployment: pulumi.Output<string>, parent: pulumi.Resource): Code {
+  const folder = new databricks.Directory(name, { path: FOLDER, deleteRecursive: true }, { parent });
+  const locate = (path: string): pulumi.Output<string> => pulumi.interpolate`${folder.path}/${path}`;
+  const notebook = (title: string): databricks.Notebook =>
+    new databricks.Notebook(
+      `${name}-${title}`,
+      { path: locate(title), language: "PYTHON", contentBase64: base64(readSource(`${title}.py`)) },
+      { parent },
+    );
+  const file = (path: string, text: pulumi.Input<string>): databricks.WorkspaceFile =>
+    new databricks.WorkspaceFile(
+      `${name}-${path}`,
+      { path: locate(path), contentBase64: pulumi.output(text).apply(base64) },
+      { parent },
+    );
+
+  const analyze = notebook("AnalyzeTweetsFromEventHub");
+  const detect = notebook("DetectAnomalies");
+  notebook("SendTweetsToEventHub");
+  const modulePaths = readdirSync(packageFile(`runtime/spark/${MODULE}`))
+    .filter((entry) => entry.endsWith(".py"))
+    .sort()
+    .map((entry) => `${MODULE}/${entry}`);
+  const files = [file("deployment.json", deployment), ...modulePaths.map((path) => file(path, readSource(path)))];
+
+  const digest = pulumi
+    .all([analyze, detect, ...files].map((uploaded) => uploaded.contentBase64))
+    .apply((contents) => createHash("sha256").update(contents.join()).digest("hex").slice(0, 12));
+  return { analyze: analyze.path, detect: detect.path, digest };
+}
+
+/** With Unix line ends, so that a checkout on Windows deploys the same bytes. */
+function readSource(path: string): string {
+  return readFileSync(packageFile(`runtime/spark/${path}`), "utf8").replaceAll("\r\n", "\n");
+}
+
+function base64(text: string): string {
+  return Buffer.from(text).toString("base64");
+}

@@ -1,0 +1,31 @@
+import { milliseconds } from "../../../runtime/settings/duration.ts";
+import { defaultMonitor, type Monitor } from "../../../runtime/settings/monitor.ts";
+import { CALENDAR_MONTH } from "../../../runtime/settings/window.ts";
+
+/**
+ * The text of `deployment.json`, which runtime/spark/oddhour_spark/deployment.py reads.
+ * Monitors go in a file because a widget holds only 2,048 characters, and a job expands `{{…}}` in its parameters.
+ *
+ * @param defaults Each widget's value when a notebook is run by hand.
+ */
+export function deploymentDocument(monitors: readonly Monitor[], defaults: Record<string, string>): string {
+  const described = monitors.map((monitor) => {
+    const { every, aggregate, timezone, lateness, idle } = monitor.window;
+    return {
+      name: monitor.name,
+      source: monitor.source.kind,
+      isDefault: monitor === defaultMonitor(monitors),
+      every,
+      step: every === CALENDAR_MONTH ? null : milliseconds(every),
+      timezone,
+      // The settings take a zone's aliases, in any case. Python needs its exact name.
+      zoneFile: new Intl.DateTimeFormat("en", { timeZone: timezone }).resolvedOptions().timeZone,
+      aggregate,
+      lateness: milliseconds(lateness),
+      idle: milliseconds(idle),
+      engine: monitor.engine,
+      maxSeries: monitor.maxSeries,
+    };
+  });
+  return `${JSON.stringify({ monitors: described, defaults }, null, 2)}\n`;
+}

@@ -1,0 +1,115 @@
+"""What is readable on the hub. The tests hold these rules equal to those of runtime/hub/message.ts."""
+
+import json
+import re
+from datetime import datetime
+from typing import Any, NamedTuple, NoReturn
+
+from oddhour_spark.grid import to_millis
+from oddhour_spark.spans import Span
+
+MAX_NAME_LENGTH = 256
+MAX_MAGNITUDE = 1e100
+
+_SOURCE_STATES = ("ok", "backfilling", "rate-limited", "budget-spent", "failing", "finished")
+_INSTANT = re.compile(
+    r"(?:19[7-9]\d|2\d{3})-\d\d-\d\dT(?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d{1,9})?)?(?:Z|[+-](?:0\d|1[0-4]):?[0-5]\d)",
+    re.ASCII,
+)
+
+
+class Event(NamedTuple):
+    monitor: str | None
+    source: str | None
+    series: str | None
+    id: str | None
+    time: int
+    value: float
+
+
+class Marker(NamedTuple):
+    monitor: str | None
+    source: str | None
+    progress: Span | None
+
+
+class UnreadableError(Exception):
+    """Its message is the reason that is kept with the rejected event."""
+
+
+def parse_instant(text: object) -> int | None:
+    """Milliseconds since 1970 in ISO 8601 text with a zone; None for anything else."""
+    if not isinstance(text, str) or not _INSTANT.fullmatch(text):
+        return None
+    try:
+        return to_millis(datetime.fromisoformat(text))
+    except ValueError:
+        return None
+
+
+def _refuse_constant(name: str) -> NoReturn:
+    raise ValueError(name)
+
+
+# As in JavaScript, every number is a double, and NaN and Infinity are not JSON.
+_decode = json.JSONDecoder(parse_int=float, parse_constant=_refuse_constant).decode
+
+
+def read_message(body: str) -> Event | Marker:
+    try:
+        fields = _decode(body)
+    except (ValueError, RecursionError):
+        fields = None
+    if not isinstance(fields, dict):
+        raise UnreadableError("not a JSON object")
+    event_id, monitor = _name(fields, "id"), _name(fields, "monitor")
+    source, series = _name(fields, "source"), _name(fields, "series")
+    timestamp = fields.get("timestamp")
+    if timestamp is None and (fields.get("progress") is not None or fields.get("health") is not None):
+        return Marker(monitor, source, _read_progress(fields))
+
+    time = parse_instant(timestamp)
+    if time is None:
+        raise UnreadableError("timestamp is not an ISO 8601 time with a zone, from 1970 on")
+    value = fields.get("value")
+    if value is None:
+        value = fields.get("favorite")
+    if not isinstance(value, float):
+        raise UnreadableError("neither value nor favorite is a number")
+    if abs(value) > MAX_MAGNITUDE:
+        raise UnreadableError(f"the value is beyond {MAX_MAGNITUDE}")
+    return Event(monitor, source, series, event_id, time, value)
+
+
+def _name(fields: dict[str, Any], field: str) -> str | None:
+    name = fields.get(field)
+    if name is None:
+        return None
+    if isinstance(name, str):
+        if name.isascii():
+            if 0 < len(name) <= MAX_NAME_LENGTH:
+                return name
+        # The limit counts UTF-16 units. JSON can spell half of a surrogate pair, which no table can hold.
+        elif len(name.encode("utf-16-le", "surrogatepass")) <= 2 * MAX_NAME_LENGTH:
+            return name.encode(errors="backslashreplace").decode()
+    raise UnreadableError(f"{field} is not text of 1 to {MAX_NAME_LENGTH} characters")
+
+
+def _read_progress(fields: dict[str, Any]) -> Span | None:
+    progress, health = _section(fields.get("progress")), _section(fields.get("health"))
+    span = None
+    if progress is not None:
+        start, end = parse_instant(progress.get("from")), parse_instant(progress.get("until"))
+        if start is None or end is None or start > end:
+            raise UnreadableError("progress needs ISO 8601 times from and until, in that order")
+        span = (start, end)
+    if health is not None and health.get("state") not in _SOURCE_STATES:
+        raise UnreadableError("health.state is not a known state")
+    return span
+
+
+def _section(value: object) -> dict[str, Any] | None:
+    """A part of a marker. What JavaScript takes for false is absent, and any other non-object has no keys."""
+    if isinstance(value, dict):
+        return value
+    return None if value in (None, False, "") else {}
