@@ -1,38 +1,70 @@
-import { median } from "../math/order.ts";
-import type { Detection, EntireResult, LastResult } from "./types.ts";
+import { zeros } from "../math/vector.ts";
+import { MODEL_IDS } from "./fit.ts";
+import { suggestedWindow } from "./granularity.ts";
+import { type BandAt, bandsV1, bandsV2 } from "./margins.ts";
+import { fitModel } from "./model.ts";
+import { prepare } from "./prepare.ts";
+import { type Detection, type EntireResult, type LastResult, type ModelSummary, NEGLIGIBLE } from "./types.ts";
 
 export * from "./types.ts";
 
-/** Judges every point against a model of the whole series. So far the model is a level with a z-score test. */
-export function detectEntire({ values, sensitivity = 99 }: Detection): EntireResult {
-  const level = median(values);
-  const spread = median(values.map((value) => Math.abs(value - level))) / 0.6745;
-  const margin = (Math.abs(level) * (100 - sensitivity)) / 100;
-  const flags = Int8Array.from(values, (value) =>
-    Math.abs(value - level) > Math.max(3 * spread, margin) ? Math.sign(value - level) : 0,
-  );
-  const margins = values.map((value, i) => (flags[i] ? margin : Math.max(margin, 1.01 * Math.abs(value - level))));
+/** Judges the last point against a model of the whole series, that point included. */
+export function detectLast(detection: Detection): LastResult {
+  const { summary, expected, bandAt } = analyse(detection, true);
+  const last = expected.length - 1;
+  return { ...summary, expectedValue: expected[last]!, ...bandAt(last) };
+}
+
+/** Judges every point against a model of the whole series. */
+export function detectEntire(detection: Detection): EntireResult {
+  const { summary, expected, bandAt } = analyse(detection, false);
+  const n = expected.length;
+  const upperMargins = new Float64Array(n);
+  const lowerMargins = new Float64Array(n);
+  const severities = new Float64Array(n);
+  const flags = new Int8Array(n);
+  for (let i = 0; i < n; i++) {
+    const band = bandAt(i);
+    upperMargins[i] = band.upperMargin;
+    lowerMargins[i] = band.lowerMargin;
+    severities[i] = band.severity;
+    flags[i] = band.flag;
+  }
+  return { ...summary, expectedValues: expected.slice(), upperMargins, lowerMargins, flags, severities };
+}
+
+interface Analysis {
+  summary: ModelSummary;
+  expected: Float64Array;
+  bandAt: BandAt;
+}
+
+function analyse(detection: Detection, lastOnly: boolean): Analysis {
+  const { values, granularity = "none", sensitivity = 99, marginScheme = "v1" } = detection;
+  const prepared = prepare(detection);
+  const fit = fitModel(detection, prepared, lastOnly);
+
+  // Filled points took part in the fit, and are left out from here on.
+  const { positions, period } = prepared;
+  const given = (all: Float64Array): Float64Array => (positions ? pick(all, positions) : all);
+  const suspects = zeros(prepared.values.length);
+  for (const position of fit.anomalies) {
+    if (Math.abs(prepared.values[position]! - fit.expected[position]!) >= NEGLIGIBLE) suspects[position] = 1;
+  }
+  const fitted = { values, expected: given(fit.expected), suspects: given(suspects) };
+  const scores = fit.modelId === MODEL_IDS.spectral ? fit.scores : undefined;
   return {
-    period: 0,
-    suggestedWindow: 1441,
-    modelId: 40,
-    expectedValues: values.map(() => level),
-    upperMargins: margins,
-    lowerMargins: margins,
-    flags,
-    severities: values.map((value, i) => (flags[i] ? Math.min(Math.abs((value - level) / (level || 0.3)), 1) : 0)),
+    summary: { period, suggestedWindow: suggestedWindow(granularity, period), modelId: fit.modelId },
+    expected: fitted.expected,
+    bandAt:
+      marginScheme === "v1"
+        ? bandsV1(fitted, sensitivity, scores && given(scores))
+        : bandsV2(fitted, sensitivity, given(fit.trend()), lastOnly),
   };
 }
 
-/** Judges the last point against a model of the whole series, that point included. */
-export function detectLast(detection: Detection): LastResult {
-  const { expectedValues, upperMargins, lowerMargins, flags, severities, ...summary } = detectEntire(detection);
-  return {
-    ...summary,
-    expectedValue: expectedValues.at(-1)!,
-    upperMargin: upperMargins.at(-1)!,
-    lowerMargin: lowerMargins.at(-1)!,
-    flag: flags.at(-1)!,
-    severity: severities.at(-1)!,
-  };
+function pick(values: Float64Array, positions: Float64Array): Float64Array {
+  const picked = zeros(positions.length);
+  for (let i = 0; i < positions.length; i++) picked[i] = values[positions[i]!]!;
+  return picked;
 }

@@ -20,6 +20,9 @@ export type MarginScheme = "v1" | "v2";
 export const MIN_POINTS = 12;
 export const MAX_MAGNITUDE = 1e100;
 
+/** Azure's algorithm takes anything this small for zero, whatever the scale of the data. */
+export const NEGLIGIBLE = 1e-8;
+
 /** A series and how to judge it. The engine trusts its caller to have checked the stated ranges. */
 export interface Detection {
   /** At least `MIN_POINTS`, none beyond `MAX_MAGNITUDE`. Never changed. */
