@@ -10,6 +10,8 @@ export interface Place {
   at?: string | undefined;
 }
 
+export const OVERVIEW = "#";
+
 const FIELDS = ["monitor", "series", "range", "at"] as const;
 
 /** The fields that are set, as a query string. */

@@ -1,0 +1,77 @@
+import { render, type VNode } from "preact";
+import { useLayoutEffect, useState } from "preact/hooks";
+import { formatTime } from "../format.ts";
+import { fromFragment, type Place } from "../place.ts";
+import type { MonitorsReply } from "../replies.ts";
+import { usePolled } from "./api-client.ts";
+import { Badge, OutOfDate } from "./badge.tsx";
+import { Banner, Frame } from "./frame.tsx";
+import { MonitorPage } from "./monitor-page.tsx";
+import { Overview } from "./overview.tsx";
+import { SignIn } from "./sign-in.tsx";
+import { currentToken, forgetToken, keepToken } from "./token.ts";
+
+function usePlace(): Place {
+  const [place, setPlace] = useState(() => fromFragment(location.hash));
+  useLayoutEffect(() => {
+    const follow = (): void => setPlace(fromFragment(location.hash));
+    addEventListener("hashchange", follow);
+    return () => removeEventListener("hashchange", follow);
+  }, []);
+  useLayoutEffect(() => {
+    document.title = place.monitor === undefined ? "oddhour" : `${place.monitor} · oddhour`;
+    scrollTo(0, 0);
+  }, [place.monitor, place.series]);
+  return place;
+}
+
+/** Everything that was loaded with one token. A change of token starts it afresh, so nothing stays on show. */
+function Session({ onTokenChange }: { onTokenChange(): void }): VNode {
+  const place = usePlace();
+  const { reply, error } = usePolled<MonitorsReply>("monitors");
+  const hasToken = currentToken() !== undefined;
+
+  function signIn(token: string, isRemembered: boolean): void {
+    keepToken(token, isRemembered);
+    onTokenChange();
+  }
+
+  function signOut(): void {
+    forgetToken();
+    onTokenChange();
+  }
+
+  if (error?.code === "unauthorized") return <SignIn wasRefused={hasToken} onSubmit={signIn} />;
+
+  const aside = (
+    <div class="tools">
+      {error ? <Badge tone="warn" icon="stop" label="Not updating" /> : reply && <span class="live">Live</span>}
+      {hasToken && (
+        <button type="button" onClick={signOut}>
+          Sign out
+        </button>
+      )}
+    </div>
+  );
+  const { monitor } = place;
+  return (
+    <Frame aside={aside}>
+      {error && (
+        <Banner>
+          {error.message} {reply && `What you see is from ${formatTime(reply.now, "UTC")} UTC. `}Trying again.
+        </Banner>
+      )}
+      <OutOfDate.Provider value={error !== undefined}>
+        {monitor === undefined && reply && <Overview {...reply} />}
+        {monitor !== undefined && <MonitorPage key={monitor} place={{ ...place, monitor }} overview={reply} />}
+      </OutOfDate.Provider>
+    </Frame>
+  );
+}
+
+function Dashboard(): VNode {
+  const [session, setSession] = useState(0);
+  return <Session key={session} onTokenChange={() => setSession(session + 1)} />;
+}
+
+render(<Dashboard />, document.getElementById("root")!);

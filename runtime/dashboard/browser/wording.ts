@@ -1,0 +1,42 @@
+import type { SourceHealth } from "../../hub/message.ts";
+import type { Verdict } from "../../verdict.ts";
+import { formatNumber, formatRoughly } from "../format.ts";
+import type { MonitorRow } from "../replies.ts";
+import type { Look } from "./badge.tsx";
+
+export const NOTHING = "–";
+
+const AGGREGATE_NAMES = { avg: "average", sum: "sum", count: "count", min: "minimum", max: "maximum" };
+
+/** Such as `demo · average per 1h · adaptive`. */
+export function describeMonitor({ source, window, engine }: MonitorRow): string {
+  return `${source.kind} source · ${AGGREGATE_NAMES[window.aggregate]} per ${window.every} · ${engine} engine`;
+}
+
+export function describeBand({ lowerBound, upperBound }: Pick<Verdict, "lowerBound" | "upperBound">): string {
+  return lowerBound === null || upperBound === null
+    ? NOTHING
+    : `${formatNumber(lowerBound)} to ${formatNumber(upperBound)}`;
+}
+
+/** @param now The server's time, as the browser's clock may be wrong. */
+export function ago(time: string | null, now: string): string {
+  if (time === null) return "never";
+  const age = Date.parse(now) - Date.parse(time);
+  return age < 5000 ? "just now" : `${formatRoughly(age)} ago`;
+}
+
+const SOURCE_LOOKS: Record<SourceHealth["state"], Look> = {
+  ok: { tone: "good", icon: "check", label: "Up" },
+  backfilling: { tone: "plain", icon: "clock", label: "Catching up" },
+  "rate-limited": { tone: "warn", icon: "clock", label: "Rate-limited" },
+  "budget-spent": { tone: "warn", icon: "stop", label: "Budget spent" },
+  failing: { tone: "bad", icon: "stop", label: "Down" },
+  finished: { tone: "plain", icon: "check", label: "Finished" },
+};
+
+export function sourceLook({ source: { health, silentSince }, lastEventAt }: MonitorRow): Look {
+  const look = SOURCE_LOOKS[health?.state ?? "ok"];
+  if (silentSince !== null && look.icon !== "stop") return { tone: "bad", icon: "stop", label: "Silent" };
+  return health || lastEventAt ? look : { tone: "plain", icon: "clock", label: "Waiting" };
+}
