@@ -10,6 +10,7 @@ import type { Route } from "./answers/answer.worker.ts";
 import { BATCH_PATH } from "./api/batch.ts";
 import { Refusal } from "./api/errors.ts";
 import { ERROR_CODE_HEADER, MODEL_ID_HEADER, REQUEST_ID_HEADER } from "./api/headers.ts";
+import { OPENAPI_PATH, openApiDocument } from "./api/openapi.ts";
 import { API_VERSIONS, detectPath, OPERATIONS, VERSION_TRAITS } from "./api/versions.ts";
 import type { Intake } from "./intake.ts";
 import { createMetrics } from "./metrics.ts";
@@ -54,6 +55,8 @@ export function createServer(parts: ServerParts): FastifyInstance {
     unhealthy: () => undefined,
     unready: () => (parts.isStopping() ? "stopping" : undefined),
   });
+  const document = JSON.stringify(openApiDocument());
+  server.get(OPENAPI_PATH, (_request, reply) => reply.type("application/json").send(document));
   server.register(async (guarded) => addGuardedRoutes(guarded, parts));
   return server;
 }
@@ -98,7 +101,7 @@ function noSuchRoute(): Refusal {
   return new Refusal(
     "NotFound",
     `Resource not found. POST to /anomalydetector/{${API_VERSIONS.join("|")}}/timeseries/{${OPERATIONS.join("|")}}/detect, ` +
-      `or to ${BATCH_PATH}.`,
+      `or to ${BATCH_PATH}. ${OPENAPI_PATH} describes them.`,
   );
 }
 

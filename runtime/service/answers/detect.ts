@@ -1,9 +1,17 @@
+import { detectChangePoints } from "../../engines/changepoint/index.ts";
 import { type Detection, detectEntire, detectLast } from "../../engines/classic/index.ts";
-import { detectParameters, type EntireDetectResult, imputeParameters, type LastDetectResult } from "../api/detect.ts";
+import {
+  type ChangePointResult,
+  changePointParameters,
+  detectParameters,
+  type EntireDetectResult,
+  imputeParameters,
+  type LastDetectResult,
+} from "../api/detect.ts";
 import { Refusal } from "../api/errors.ts";
 import { type ApiVersion, type Operation, VERSION_TRAITS } from "../api/versions.ts";
 import type { Fields } from "./json.ts";
-import { readParameters } from "./parameters.ts";
+import { field, readParameters } from "./parameters.ts";
 import { readSeries } from "./series.ts";
 
 interface Detected<Result = object> {
@@ -11,14 +19,15 @@ interface Detected<Result = object> {
   modelId: number;
 }
 
+/** What Azure's `model-id` header said on the change point route. */
+const CHANGE_POINT_MODEL = 60;
+
 type Answerer = (request: Fields, version: ApiVersion, maxPoints: number) => Detected;
 
 const ANSWERERS: Readonly<Record<Operation, Answerer>> = {
   last: answerLast,
   entire: answerEntire,
-  changepoint: () => {
-    throw new Refusal("NotImplemented", "Change points are not implemented.");
-  },
+  changepoint: answerChangePoints,
 };
 
 /** Answers a request to one of Azure's routes, in the dialect of its version. */
@@ -58,6 +67,25 @@ function answerEntire(request: Fields, version: ApiVersion, maxPoints: number): 
     upperMargins: Array.from(found.upperMargins),
   };
   return { result, modelId: found.modelId };
+}
+
+function answerChangePoints(request: Fields, _version: ApiVersion, maxPoints: number): Detected<ChangePointResult> {
+  if (field(request, "granularity") == null) {
+    throw new Refusal("RequiredGranularity", 'granularity is missing; change points need one, such as "daily".');
+  }
+  const parameters = readParameters(changePointParameters, request);
+  const series = readSeries(request, parameters, maxPoints);
+  const longestWindow = (series.values.length - 1) >> 1;
+  if ((parameters.stableTrendWindow ?? 0) > longestWindow) {
+    throw new Refusal(
+      "InvalidModelArgument",
+      `stableTrendWindow is ${parameters.stableTrendWindow}; give at most ${longestWindow}, under half the series.`,
+    );
+  }
+  const { period, confidences } = detectChangePoints({ ...parameters, ...series });
+  const confidenceScores = Array.from(confidences);
+  const result = { confidenceScores, isChangePoint: confidenceScores.map((confidence) => confidence > 0), period };
+  return { result, modelId: CHANGE_POINT_MODEL };
 }
 
 function readDetection(request: Fields, version: ApiVersion, maxPoints: number): Detection {
