@@ -91,7 +91,7 @@ const xCountsSchema = z
       .min(1)
       .max(100_000)
       .default(300)
-      .describe("The most requests in a UTC day. X bills for each, and one is made for each window."),
+      .describe("The most requests in a UTC day. X bills for each. One is made for each window, or fewer to fit."),
   })
   .describe("How many posts match a search on X, at a small share of the cost. It needs the aggregate `sum`.");
 
