@@ -1,11 +1,11 @@
 import { Agent } from "undici";
-import { pause } from "../app/lifetime.ts";
 import type { AlertTarget } from "../settings/alert-target.ts";
-import { SECOND } from "../settings/duration.ts";
+import { MINUTE, SECOND } from "../settings/duration.ts";
 import type { Variables } from "../settings/environment.ts";
 import type { Monitor } from "../settings/monitor.ts";
 import { type Message, type TestNotice, toMessage } from "./message.ts";
 import type { Notice } from "./notice.ts";
+import { type Pace, Pacer } from "./pacer.ts";
 import { DeliveryError, postOnce } from "./post.ts";
 import { readSigningKey, readTargetUrl } from "./secrets.ts";
 import { slackBody } from "./slack.ts";
@@ -34,15 +34,18 @@ export interface Courier {
   close(): Promise<void>;
 }
 
-interface Format {
-  /** The least time between two messages to one URL. */
-  spacing: number;
+interface Format extends Pace {
   body(notice: Notice | TestNotice, message: Message): object;
 }
 
 const FORMATS: Record<AlertTarget["kind"], Format> = {
   slack: { spacing: SECOND, body: (_notice, message) => slackBody(message) },
-  teams: { spacing: SECOND / 4, body: (_notice, message) => teamsBody(message) },
+  teams: {
+    spacing: SECOND / 4,
+    // The flow's bot may post only so many cards. Its trigger accepts more, and we would never learn what became of them.
+    quota: { messages: 25, per: 5 * MINUTE },
+    body: (_notice, message) => teamsBody(message),
+  },
   webhook: { spacing: 0, body: webhookBody },
 };
 
@@ -61,14 +64,7 @@ export function createCourier({ monitors, variables, dashboardUrl, timeout = 15 
   for (const target of monitors.flatMap(({ alerts }) => alerts)) secretsOf(target);
 
   const dispatcher = new Agent();
-  const nextTurns = new Map<string, number>();
-
-  async function waitForTurn({ href }: URL, spacing: number, signal: AbortSignal): Promise<void> {
-    const now = performance.now();
-    const turn = Math.max(now, nextTurns.get(href) ?? 0);
-    nextTurns.set(href, turn + spacing);
-    if (turn > now) await pause(turn - now, signal);
-  }
+  const pacers = new Map<string, Pacer>();
 
   return {
     async deliver(target, notice, signal) {
@@ -76,9 +72,11 @@ export function createCourier({ monitors, variables, dashboardUrl, timeout = 15 
       const format = FORMATS[target.kind];
       const timezone = monitors.find(({ name }) => name === notice.monitor)?.window.timezone ?? "UTC";
       const body = JSON.stringify(format.body(notice, toMessage(notice, timezone, dashboardUrl)));
-      await waitForTurn(url, format.spacing, signal);
       const headers = signingKey ? signatureHeaders(notice.key, body, signingKey) : {};
-      await postOnce({ receiver: `the ${describeTarget(target)}`, url, headers, body, timeout }, dispatcher, signal);
+      const receiver = `the ${describeTarget(target)}`;
+      const pacer = pacers.get(url.href) ?? new Pacer(format);
+      pacers.set(url.href, pacer);
+      await pacer.run(receiver, () => postOnce({ receiver, url, headers, body, timeout }, dispatcher, signal), signal);
     },
     close: () => dispatcher.destroy(),
   };
