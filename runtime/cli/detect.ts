@@ -1,3 +1,25 @@
-import { Command } from "commander";
+import { Command, Option } from "commander";
+import type { DetectOptions } from "../detect/detect.ts";
+import { withEngineOptions, withFileOptions } from "./file-options.ts";
 
-export const detectCommand = new Command("detect");
+const EXAMPLES = `
+Examples:
+  oddhour detect tweets.csv
+  oddhour detect requests.csv.gz --every 5m --aggregate count --by host
+  oddhour detect sales.xlsx --value revenue --every 1d --timezone Europe/Paris --report sales.html`;
+
+export const detectCommand = new Command("detect").description("say which windows of a file were odd");
+
+withFileOptions(detectCommand)
+  .optionsGroup("Verdicts:")
+  .option("--engine <name>", "adaptive or classic")
+  .option("--endpoint <url>", "let an Anomaly Detector service judge; its key is read from ODDHOUR_API_KEY")
+  .addOption(new Option("--format <name>", "what to print").choices(["table", "csv", "jsonl"]).default("table"))
+  .option("--report <file.html>", "also write the charts as one web page");
+
+withEngineOptions(detectCommand)
+  .addHelpText("after", EXAMPLES)
+  .action(async (path: string, options: DetectOptions) => {
+    const { detect } = await import("../detect/detect.ts");
+    await detect(path, options, process.env);
+  });

@@ -1,0 +1,43 @@
+import { type Judge, notJudged } from "../engines/engine.ts";
+import type { EngineSettings } from "../settings/engine.ts";
+import { toVerdict, type Verdict } from "../verdict.ts";
+import { PARTLY_COVERED } from "../windows/coverage.ts";
+import type { FileSeries, Series } from "./series.ts";
+
+/** Long enough that saving the engine's state costs little, and short enough for progress to show. */
+const WINDOWS_PER_RUN = 2000;
+
+/** A verdict for each window, in batches: series after series, or in the file's order if that is given. */
+export async function* judgeFile(
+  { series, every, timezone, rowOrder }: Omit<FileSeries, "file" | "aggregate">,
+  engine: EngineSettings,
+  judge: Judge,
+): AsyncGenerator<Verdict[], void> {
+  async function* runsOf({ name, windows }: Series): AsyncGenerator<Verdict[], void> {
+    let state: string | undefined;
+    for (let start = 0; start < windows.length; start += WINDOWS_PER_RUN) {
+      const run = windows.slice(start, start + WINDOWS_PER_RUN);
+      const result = await judge({ every, timezone, engine, state, points: run.filter((point) => !point.isPartial) });
+      state = result.state;
+      let next = 0;
+      yield run.map((window) =>
+        toVerdict(name, window, window.isPartial ? notJudged(PARTLY_COVERED) : result.judgements[next++]!),
+      );
+    }
+  }
+
+  if (!rowOrder) {
+    for (const one of series) yield* runsOf(one);
+    return;
+  }
+  const queues = new Map(series.map((one) => [one, { runs: runsOf(one), waiting: [] as Verdict[] }]));
+  let batch: Verdict[] = [];
+  for (const one of rowOrder) {
+    const queue = queues.get(one)!;
+    if (queue.waiting.length === 0) queue.waiting = (await queue.runs.next()).value!.reverse();
+    if (batch.push(queue.waiting.pop()!) < WINDOWS_PER_RUN) continue;
+    yield batch;
+    batch = [];
+  }
+  yield batch;
+}
