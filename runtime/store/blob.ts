@@ -62,7 +62,7 @@ export class BlobStore implements Store {
   async close(): Promise<void> {}
 }
 
-function timeLimit(): { abortSignal: AbortSignal } {
+export function timeLimit(): { abortSignal: AbortSignal } {
   return { abortSignal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) };
 }
 
@@ -72,7 +72,7 @@ function codeOf(error: unknown): string {
 }
 
 /** The SDK's error holds the signed request, so only its code or first line goes on. */
-function storeFailure(error: unknown): VisibleError {
+export function storeFailure(error: unknown): VisibleError {
   const code = codeOf(error);
   const advice = ADVICE[code] ?? "Check the store's settings, and that this machine can reach it.";
   return new VisibleError(`Azure Storage failed (${code || messageOf(error).split("\n")[0]}). ${advice}`);

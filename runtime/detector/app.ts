@@ -1,0 +1,85 @@
+import { collectDefaultMetrics, Registry } from "prom-client";
+import { createCourier } from "../alerts/courier.ts";
+import { listen } from "../app/http.ts";
+import { runUntilSignalled } from "../app/lifetime.ts";
+import { createLogger } from "../app/log.ts";
+import { loadMonitors } from "../app/monitors.ts";
+import { hubAddress } from "../hub/event-hubs-address.ts";
+import { EventHubsReceiver } from "../hub/event-hubs-receiver.ts";
+import type { HubView } from "../hub/receiver.ts";
+import { milliseconds, SECOND } from "../settings/duration.ts";
+import { detectorEnvironment, readEnvironment, type Variables } from "../settings/environment.ts";
+import { fingerprint, historyKey } from "../store/keys.ts";
+import { openStore } from "../store/open.ts";
+import { startDetector } from "./detector.ts";
+import type { History } from "./history.ts";
+import { openJudge } from "./judge.ts";
+import { checkDashboardIsGuarded, createDashboardServer } from "./server.ts";
+
+/** Runs the detector as an app of its own, between the real hub and store, until it is told to stop. */
+export async function consume(
+  variables: Variables,
+  configPath: string | undefined,
+  defaultPort: number,
+): Promise<never> {
+  const environment = readEnvironment(detectorEnvironment, variables);
+  const { ODDHOUR_HOST: host, ODDHOUR_PORT: port = defaultPort, ODDHOUR_DASHBOARD_TOKEN: token } = environment;
+  checkDashboardIsGuarded(environment);
+  const monitors = loadMonitors(environment, configPath);
+  const address = await hubAddress(environment);
+  const courier = createCourier({ monitors, variables, dashboardUrl: environment.ODDHOUR_DASHBOARD_URL });
+  const engine = openJudge(environment);
+  const log = createLogger("detector", environment.ODDHOUR_LOG_LEVEL);
+
+  return runUntilSignalled(log, async () => {
+    const store = await openStore(environment);
+    const registry = new Registry();
+    collectDefaultMetrics({ register: registry });
+    const hub = new EventHubsReceiver({
+      address,
+      consumerGroup: environment.ODDHOUR_HUB_CONSUMER_GROUP,
+      takeover: milliseconds(environment.ODDHOUR_HUB_TAKEOVER),
+      readers: fingerprint(monitors.map(historyKey).sort()),
+      store,
+      log,
+      registry,
+    });
+    const detector = startDetector({
+      monitors,
+      store,
+      hub,
+      judge: engine.judge,
+      courier,
+      saveEvery: SECOND,
+      log,
+      registry,
+    });
+    const history = showingHubFailure(detector.history, hub);
+    const server = createDashboardServer({ monitors, history, token, registry }, [detector.probes, hub]);
+    log.info({ url: await listen(server, host, port), monitors: monitors.length }, "listening");
+    hub.start(detector.inbox);
+
+    return {
+      async stop() {
+        await Promise.all([hub.stop(), server.close()]);
+        await detector.stop();
+        await hub.checkpoint();
+        await Promise.all([engine.close(), courier.close(), store.close()]);
+      },
+    };
+  });
+}
+
+/** The producer's last word on a source is stale while the hub is down. */
+function showingHubFailure(history: History, hub: HubView): History {
+  return {
+    async status(monitor) {
+      const status = await history.status(monitor);
+      const detail = hub.failure();
+      return detail === undefined ? status : { ...status, sourceHealth: { state: "failing", detail } };
+    },
+    series: (monitor) => history.series(monitor),
+    windows: (...range) => history.windows(...range),
+    rejected: () => history.rejected(),
+  };
+}
