@@ -11,12 +11,15 @@ import { WHOLE_HISTORY } from "./ranges.ts";
 import { compareStates, worstFirst } from "./ranking.ts";
 import { Refusal } from "./refusal.ts";
 import type { MonitorRow, MonitorsReply, RejectedReply, SeriesReply, SeriesRow } from "./replies.ts";
-import { json, send, sendIfChanged } from "./send.ts";
+import { csv, json, send, sendIfChanged } from "./send.ts";
 
 const MAX_PAGE_SIZE = 1000;
 
 const name = z.string().max(MAX_NAME_LENGTH);
-const wholeNumber = z.coerce.number({ error: "give a whole number" }).int().min(0);
+const wholeNumber = z
+  .string()
+  .regex(/^\d{1,9}$/, { error: "give a whole number" })
+  .transform(Number);
 const instant = z
   .string()
   .transform(parseInstant)
@@ -29,16 +32,18 @@ const seriesQuery = z.strictObject({
   monitor: name.optional(),
   search: name.default(""),
   offset: wholeNumber.default(0),
-  limit: wholeNumber.max(MAX_PAGE_SIZE).default(100),
+  limit: wholeNumber.pipe(z.number().max(MAX_PAGE_SIZE)).default(100),
 });
 
-const verdictsQuery = z.strictObject({
-  monitor: name,
-  series: name.optional(),
-  from: instant.default(0),
-  until: instant.default(END_OF_TIME),
-  format: z.enum(["json", "csv"]).default("json"),
-});
+const verdictsQuery = z
+  .strictObject({
+    monitor: name,
+    series: name.optional(),
+    from: instant.default(0),
+    until: instant.default(END_OF_TIME),
+    format: z.enum(["json", "csv"]).default("json"),
+  })
+  .refine(({ from, until }) => !(until < from), { path: ["until"], error: "give a time after from" });
 
 const timelineQuery = z.strictObject({
   monitor: name,
@@ -72,12 +77,12 @@ export function addApi(server: FastifyInstance, monitors: readonly Monitor[], hi
   });
 
   server.get("/api/v1/verdicts", async (request, reply) => {
-    const { monitor, series = monitor, from, until } = readQuery(verdictsQuery, request.query);
+    const { monitor, series, from, until, format } = readQuery(verdictsQuery, request.query);
     const view = viewOf(monitor);
     const status = await view.status();
     return sendIfChanged(reply, request.url + view.versionOf(status), async () => {
       const found = await view.verdicts(status, series, from, until);
-      return json(found);
+      return format === "csv" ? csv(found.verdicts) : json(found);
     });
   });
 
@@ -93,6 +98,10 @@ export function addApi(server: FastifyInstance, monitors: readonly Monitor[], hi
     const { total, newest } = await history.rejected();
     const dated = newest.map((event) => ({ ...event, receivedAt: new Date(event.receivedAt).toISOString() }));
     return send(reply, json({ total, newest: dated } satisfies RejectedReply));
+  });
+
+  server.get("/api/*", async () => {
+    throw new Refusal("not-found", "The routes are monitors, series, verdicts and rejected, under /api/v1/.");
   });
 }
 

@@ -16,6 +16,8 @@ export interface Evidence {
 }
 
 const NOTABLE_LAG = MINUTE;
+/** The counters never reset, so one bad event must not leave a warning for ever. */
+const NOTABLE_REJECTED_SHARE = 0.01;
 const LEVELS: readonly Finding["level"][] = ["problem", "warning", "note"];
 
 const SOURCE_FINDINGS: Record<Exclude<SourceHealth["state"], "ok">, Finding> = {
@@ -32,7 +34,13 @@ export function diagnose(evidence: Evidence): Finding[] {
   return findings.sort((a, b) => LEVELS.indexOf(a.level) - LEVELS.indexOf(b.level));
 }
 
-function* ofSource({ status, series, step, now }: Evidence): Generator<Finding> {
+/** Whether a finding of the level `problem` has stopped the monitor's verdicts. */
+export function isStalled({ sourceHealth: health, silentSince, engineFailure }: MonitorStatus): boolean {
+  const isSourceStopped = health !== null && health.state !== "ok" && SOURCE_FINDINGS[health.state].level === "problem";
+  return isSourceStopped || silentSince !== null || engineFailure !== null;
+}
+
+function* ofSource({ monitor, status, series, step, now }: Evidence): Generator<Finding> {
   const { sourceHealth: health, silentSince, lastEventAt } = status;
   if (health && health.state !== "ok") {
     const finding = SOURCE_FINDINGS[health.state];
@@ -43,7 +51,8 @@ function* ofSource({ status, series, step, now }: Evidence): Generator<Finding> 
     yield { code: "source-silent", level: "problem", message };
   }
   if (lastEventAt === null && series.length === 0) {
-    yield { code: "no-events", level: "note", message: "No event has arrived yet." };
+    const advice = monitor.source.kind === "push" ? ` Post some to /v1/push/${encodeURIComponent(monitor.name)}.` : "";
+    yield { code: "no-events", level: "note", message: `No event has arrived yet.${advice}` };
   } else if (series.every(({ latest }) => latest === null)) {
     const message = `No window has closed yet. Each lasts ${formatRoughly(step)}, and is judged once it is complete.`;
     yield { code: "first-window", level: "note", message };
@@ -61,6 +70,8 @@ function* ofEngine({ status: { engineFailure }, series, step, now }: Evidence): 
     const message = `Verdicts have waited ${formatRoughly(now - engineFailure.since)} for the engine: ${engineFailure.message}`;
     yield { code: "engine-down", level: "problem", message };
   }
+  const excuse = series.every(({ state }) => state === "not-judged") && series[0]?.latest?.reason;
+  if (excuse) yield { code: "not-judged", level: "note", message: `The newest window was not judged: ${excuse}.` };
   const needs = series.flatMap(({ latest }) => windowsToWarmUp(latest?.reason ?? "") ?? []);
   if (needs.length === 0) return;
   const most = needs.reduce((a, b) => Math.max(a, b));
@@ -82,7 +93,8 @@ function* ofEvents({ monitor, status: { lag, counters, seriesCount } }: Evidence
   }
   if (counters.rejected > 0) {
     const message = `${counted(counters.rejected, "event was", "events were")} rejected, and counted in no window.`;
-    yield { code: "rejected-events", level: "warning", message };
+    const level = counters.rejected >= counters.events * NOTABLE_REJECTED_SHARE ? "warning" : "note";
+    yield { code: "rejected-events", level, message };
   }
   if (counters.late > 0) {
     const message = `${counted(counters.late, "event")} came late. A late event corrects its window, and never alerts twice.`;

@@ -3,12 +3,12 @@ import { milliseconds } from "../settings/duration.ts";
 import type { Monitor } from "../settings/monitor.ts";
 import type { Verdict } from "../verdict.ts";
 import { createGrid, type Grid } from "../windows/grid.ts";
-import { diagnose } from "./findings.ts";
+import { diagnose, isStalled } from "./findings.ts";
 import { findIncidents, holdsCalm } from "./incidents.ts";
 import { defaultRange, lengthOfRange, rangesFor } from "./ranges.ts";
 import { stateOf, worstFirst } from "./ranking.ts";
 import { Refusal } from "./refusal.ts";
-import type { Finding, MonitorRow, SeriesRow, State, TimelineReply, VerdictsReply } from "./replies.ts";
+import type { MonitorRow, SeriesRow, State, TimelineReply, VerdictsReply } from "./replies.ts";
 import { toTimeline } from "./timeline.ts";
 
 /** Later than any event that the hub accepts. */
@@ -65,7 +65,7 @@ export class MonitorView {
     const findings = diagnose({ monitor: this.#monitor, step: this.#grid.step, status, series, now });
     return {
       name,
-      state: stateOfMonitor(series, findings),
+      state: stateOfMonitor(series, status),
       source: { kind: source.kind, health: status.sourceHealth, silentSince: toIso(status.silentSince) },
       window: { every: window.every, aggregate: window.aggregate, timezone: window.timezone },
       engine: engine.kind,
@@ -81,9 +81,11 @@ export class MonitorView {
     };
   }
 
-  async verdicts(status: MonitorStatus, name: string, from: number, until: number): Promise<VerdictsReply> {
-    const { series } = this.#find(await this.series(status), name);
-    const { verdicts, filling, leadIn } = await this.#read(series, from, until);
+  async verdicts(status: MonitorStatus, name: string | undefined, from: number, until: number): Promise<VerdictsReply> {
+    const rows = await this.series(status);
+    const row = name === undefined ? this.#usualSeries(rows) : this.#find(rows, name);
+    if (!row) return { verdicts: [], filling: [], incidents: [] };
+    const { verdicts, filling, leadIn } = await this.#read(row.series, from, until);
     const incidents = findIncidents(verdicts, leadIn).map(({ first: _first, last: _last, ...incident }) => incident);
     return { verdicts, filling, incidents };
   }
@@ -109,14 +111,21 @@ export class MonitorView {
     const monitor = this.#monitor.name;
     const closedUntil = judgedUntil(status);
     const newestClosed = toIso(closedUntil === null ? null : grid.startOf(grid.indexOf(closedUntil) - 1)) ?? undefined;
+    const standing = { isStalled: isStalled(status), newestClosed };
     const summaries = await this.#history.series(monitor);
-    return summaries
-      .map((summary) => ({ monitor, state: stateOf(summary, newestClosed), ...summary }))
-      .sort(worstFirst);
+    return summaries.map((summary) => ({ monitor, state: stateOf(summary, standing), ...summary })).sort(worstFirst);
   }
 
   #expectedUntil(status: MonitorStatus): number | null {
     return status.silentSince === null ? judgedUntil(status) : this.#grid.startOf(this.#grid.indexOf(Date.now()));
+  }
+
+  /** The only series, or else the one named after the monitor. */
+  #usualSeries(rows: readonly SeriesRow[]): SeriesRow | undefined {
+    if (rows.length <= 1) return rows[0];
+    const row = rows.find(({ series }) => series === this.#monitor.name);
+    if (row) return row;
+    throw new Refusal("bad-request", `The monitor has ${rows.length} series. Name one with the parameter series.`);
   }
 
   #find(rows: readonly SeriesRow[], name: string): SeriesRow {
@@ -147,12 +156,11 @@ function judgedUntil({ closedUntil, engineFailure, sourceHealth }: MonitorStatus
   return engineFailure || sourceHealth?.state === "finished" ? null : closedUntil;
 }
 
-function stateOfMonitor(series: readonly SeriesRow[], findings: readonly Finding[]): State {
-  const worst = series[0]?.state ?? "waiting";
-  if (worst === "incident") return worst;
-  if (findings.some(({ level }) => level === "problem")) return "stalled";
+function stateOfMonitor(series: readonly SeriesRow[], status: MonitorStatus): State {
+  const worst = series[0]?.state ?? (isStalled(status) ? "stalled" : "waiting");
+  if (worst === "incident" || worst === "anomaly") return worst;
   // Among thousands of series, some are always new or quiet. That isn't the monitor's state.
-  return worst !== "anomaly" && series.at(-1)?.state === "normal" ? "normal" : worst;
+  return series.at(-1)?.state === "normal" ? "normal" : worst;
 }
 
 function toIso(time: number | null): string | null {

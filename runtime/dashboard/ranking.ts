@@ -7,9 +7,17 @@ export function windowsToWarmUp(reason: string): number | undefined {
   return match ? Math.max(1, Number(match[2]) - Number(match[1])) : undefined;
 }
 
-/** @param newestClosed The start of the monitor's newest closed window, ISO 8601 in UTC, if that is known. */
-export function stateOf({ latest, incidentSince }: SeriesSummary, newestClosed?: string): State {
+/** What holds for all of a monitor's series. */
+export interface Standing {
+  /** While verdicts have stopped, an old "normal" must not pass for the present one. */
+  isStalled: boolean;
+  /** The start of the newest closed window, ISO 8601 in UTC, if that is known. */
+  newestClosed: string | undefined;
+}
+
+export function stateOf({ latest, incidentSince }: SeriesSummary, { isStalled, newestClosed }: Standing): State {
   if (incidentSince !== null) return "incident";
+  if (isStalled) return "stalled";
   if (latest === null) return "waiting";
   if (newestClosed !== undefined && latest.timestamp < newestClosed) return "no-data";
   if (latest.isAnomaly !== null) return latest.isAnomaly ? "anomaly" : "normal";

@@ -1,11 +1,12 @@
 import type { MonitorStatus, RejectedEvent, SeriesHistory, SeriesSummary } from "../detector/history.ts";
 import type { SourceHealth } from "../hub/message.ts";
+import type { SourceSettings } from "../settings/source.ts";
 import type { Aggregate } from "../settings/window.ts";
 import type { Verdict } from "../verdict.ts";
 
 // What the JSON API answers and the pages read. Times are ISO 8601 in UTC, except in a `Timeline`.
 
-/** Worst first. Only a monitor can be `stalled`. */
+/** Worst first. */
 export const STATES = [
   "incident",
   "stalled",
@@ -35,7 +36,7 @@ export interface SeriesRow extends SeriesSummary {
 export interface MonitorRow extends Pick<MonitorStatus, "counters" | "outbox" | "seriesCount"> {
   name: string;
   state: State;
-  source: { kind: string; health: SourceHealth | null; silentSince: string | null };
+  source: { kind: SourceSettings["kind"]; health: SourceHealth | null; silentSince: string | null };
   window: { every: string; aggregate: Aggregate; timezone: string };
   engine: string;
   openIncidents: number;

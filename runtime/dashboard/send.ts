@@ -2,6 +2,8 @@ import { createHash } from "node:crypto";
 import { promisify } from "node:util";
 import { constants, gzip } from "node:zlib";
 import type { FastifyReply } from "fastify";
+import type { Verdict } from "../verdict.ts";
+import { VERDICT_CSV_HEADER, verdictCsvRow } from "../verdict-csv.ts";
 
 const LEAST_WORTH_COMPRESSING = 4096;
 const compress = promisify(gzip);
@@ -13,6 +15,10 @@ export interface Content {
 
 export function json(value: unknown): Content {
   return { type: "application/json; charset=utf-8", body: JSON.stringify(value) };
+}
+
+export function csv(verdicts: readonly Verdict[]): Content {
+  return { type: "text/csv; charset=utf-8", body: VERDICT_CSV_HEADER + verdicts.map(verdictCsvRow).join("") };
 }
 
 export async function send(reply: FastifyReply, { type, body }: Content): Promise<FastifyReply> {

@@ -67,7 +67,8 @@ export async function readSeries(path: string, options: SeriesOptions): Promise<
     written === undefined || written === EVERY_ROW ? written : parseSettings(stepSchema, written, () => "--every");
   const timezone = flags.timezone ?? "UTC";
   const until = options.until === undefined ? Number.POSITIVE_INFINITY : parseUntil(options.until, timezone);
-  const file = await openEventFile(path, { ...options, ...flags, by: options.by === false ? [] : options.by });
+  const by = options.by === false ? [] : options.by;
+  const file = await openEventFile(path, { ...options, ...flags, aggregate: flags.aggregate, by });
   const aggregate = flags.aggregate ?? defaultAggregate(file);
   const plan = { file, aggregate, timezone };
   const read = every === EVERY_ROW ? await readRows(plan, until) : await readWindows(plan, every, until);

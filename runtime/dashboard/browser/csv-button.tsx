@@ -6,6 +6,8 @@ import { Banner } from "./frame.tsx";
 import { Icon } from "./icon.tsx";
 
 const DOWNLOAD_START_MS = 60_000;
+/** Without it, Excel reads UTF-8 as a local code page. */
+const BYTE_ORDER_MARK = "\ufeff";
 
 /** Saves the range on show. A plain link couldn't carry the token, except in its URL. */
 export function CsvButton({ monitor, timeline: { series, time } }: { monitor: string; timeline: Timeline }): VNode {
@@ -15,7 +17,7 @@ export function CsvButton({ monitor, timeline: { series, time } }: { monitor: st
     try {
       const from = new Date(time[0] ?? 0).toISOString();
       const response = await get("verdicts", { monitor, series, from, format: "csv" });
-      const href = URL.createObjectURL(await response.blob());
+      const href = URL.createObjectURL(new Blob([BYTE_ORDER_MARK, await response.blob()], { type: "text/csv" }));
       const name = series.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "");
       Object.assign(document.createElement("a"), { href, download: `${name.slice(0, 60) || "verdicts"}.csv` }).click();
       setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_START_MS);

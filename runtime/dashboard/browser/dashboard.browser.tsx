@@ -19,16 +19,28 @@ function usePlace(): Place {
     return () => removeEventListener("hashchange", follow);
   }, []);
   useLayoutEffect(() => {
-    document.title = place.monitor === undefined ? "oddhour" : `${place.monitor} · oddhour`;
     scrollTo(0, 0);
+    document.querySelector("h1")?.focus();
   }, [place.monitor, place.series]);
   return place;
+}
+
+/** The tab counts the open incidents, so they show while another window has the reader's attention. */
+function useTabTitle({ monitor }: Place, reply: MonitorsReply | undefined): void {
+  const shown = reply?.monitors.filter(({ name }) => monitor === undefined || name === monitor) ?? [];
+  const open = shown.reduce((sum, { openIncidents }) => sum + openIncidents, 0);
+  const title = `${open > 0 ? `(${open}) ` : ""}${monitor === undefined ? "" : `${monitor} · `}oddhour`;
+  useLayoutEffect(() => {
+    document.title = title;
+  }, [title]);
 }
 
 /** Everything that was loaded with one token. A change of token starts it afresh, so nothing stays on show. */
 function Session({ onTokenChange }: { onTokenChange(): void }): VNode {
   const place = usePlace();
   const { reply, error } = usePolled<MonitorsReply>("monitors");
+  const isRefused = error?.code === "unauthorized";
+  useTabTitle(place, isRefused ? undefined : reply);
   const hasToken = currentToken() !== undefined;
 
   function signIn(token: string, isRemembered: boolean): void {
@@ -41,7 +53,7 @@ function Session({ onTokenChange }: { onTokenChange(): void }): VNode {
     onTokenChange();
   }
 
-  if (error?.code === "unauthorized") return <SignIn wasRefused={hasToken} onSubmit={signIn} />;
+  if (isRefused) return <SignIn wasRefused={hasToken} onSubmit={signIn} />;
 
   const aside = (
     <div class="tools">

@@ -22,6 +22,15 @@ export function Frame({ aside, children }: Parent & { aside?: ComponentChildren 
   );
 }
 
+/** The page's heading. It takes the focus after a move to another page, as no new document is loaded. */
+export function Title({ isAnnounced = false, children }: Parent & { isAnnounced?: boolean }): VNode {
+  return (
+    <h1 tabIndex={-1} aria-live={isAnnounced ? "polite" : undefined}>
+      {children}
+    </h1>
+  );
+}
+
 export function Card({ title, aside, children }: Parent & { title: string; aside?: ComponentChildren }): VNode {
   return (
     <section class="card" aria-label={title}>

@@ -19,10 +19,11 @@ export function Health({ monitor, now }: { monitor: MonitorRow; now: string }): 
   const { state, findings, counters, closedUntil, window } = monitor;
   const isOutOfDate = useContext(OutOfDate);
   const isAllWell = state === "normal" && !isOutOfDate && findings.every(({ level }) => level === "note");
+  const lag = monitor.lagSeconds < 1 ? "under a second" : formatRoughly(monitor.lagSeconds * 1000);
   const facts = {
     "Last event": ago(monitor.lastEventAt, now),
     "Closed until": closedUntil === null ? NOTHING : formatTime(closedUntil, window.timezone),
-    Lag: monitor.lagSeconds < 1 ? "under a second" : formatRoughly(monitor.lagSeconds * 1000),
+    Lag: monitor.lastEventAt === null ? NOTHING : lag,
     "Alerts waiting": formatNumber(monitor.outbox.waiting),
     Events: formatNumber(counters.events),
     Duplicates: formatNumber(counters.duplicate),

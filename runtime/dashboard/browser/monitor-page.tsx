@@ -6,7 +6,7 @@ import { usePolled } from "./api-client.ts";
 import { LiveBadge, OutOfDate, STATE_LOOKS } from "./badge.tsx";
 import { Chart, type Spotlight } from "./chart/chart.tsx";
 import { CsvButton } from "./csv-button.tsx";
-import { Banner, Card } from "./frame.tsx";
+import { Banner, Card, Title } from "./frame.tsx";
 import { Health } from "./health.tsx";
 import { Icon } from "./icon.tsx";
 import { IncidentList } from "./incident-list.tsx";
@@ -47,9 +47,9 @@ export function MonitorPage({ place, overview }: MonitorPageProps): VNode {
           <Icon name="left" />
           All monitors
         </a>
-        <h1>
+        <Title>
           <bdi>{place.monitor}</bdi> {monitor && <LiveBadge {...STATE_LOOKS[monitor.state]} />}
-        </h1>
+        </Title>
         <p class="faint">{monitor ? `${describeMonitor(monitor)} · times in ${monitor.window.timezone}` : "\u00a0"}</p>
       </div>
       {error && !isOutOfDate && <Banner>{error.message}</Banner>}

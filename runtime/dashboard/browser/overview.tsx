@@ -1,21 +1,24 @@
 import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
-import { counted } from "../format.ts";
+import { counted, formatNumber } from "../format.ts";
 import { toFragment } from "../place.ts";
-import type { MonitorRow, MonitorsReply } from "../replies.ts";
+import type { Finding, MonitorRow, MonitorsReply } from "../replies.ts";
 import { LiveBadge, OutOfDate, STATE_LOOKS } from "./badge.tsx";
-import { Card } from "./frame.tsx";
+import { Card, Title } from "./frame.tsx";
 import { Rejected } from "./rejected.tsx";
 import { SeriesCells, SeriesHeadings } from "./series-cells.tsx";
 import { SeriesTable } from "./series-table.tsx";
-import { ago, describeMonitor, sourceLook } from "./wording.ts";
+import { ago, describeMonitor, describeTrouble, sourceLook } from "./wording.ts";
+import { WorstChart } from "./worst-chart.tsx";
 
 export function Overview({ monitors, now }: MonitorsReply): VNode {
   const seriesCount = monitors.reduce((sum, monitor) => sum + monitor.seriesCount, 0);
+  const hasManySeries = monitors.some((monitor) => monitor.seriesCount > 1);
+  const worst = monitors.find((monitor) => monitor.seriesCount > 0);
   return (
     <>
       <div class="heading">
-        <h1>{useContext(OutOfDate) ? "The present state is unknown" : headline(monitors)}</h1>
+        <Title isAnnounced>{useContext(OutOfDate) ? "The present state is unknown" : headline(monitors)}</Title>
         <p class="faint">
           {counted(monitors.length, "monitor")} · {counted(seriesCount, "series", "series")} · worst first
         </p>
@@ -37,7 +40,7 @@ export function Overview({ monitors, now }: MonitorsReply): VNode {
           </tbody>
         </table>
       </Card>
-      {monitors.some((monitor) => monitor.seriesCount > 1) && <SeriesTable />}
+      {hasManySeries ? <SeriesTable /> : worst && <WorstChart worst={worst.name} />}
       <Rejected />
     </>
   );
@@ -58,7 +61,7 @@ function MonitorLine({ monitor, now }: { monitor: MonitorRow; now: string }): VN
       <SeriesCells row={monitor.worstSeries} />
       <td class="source">
         <LiveBadge {...sourceLook(monitor)} />
-        <small>last event {ago(monitor.lastEventAt, now)}</small>
+        {monitor.lastEventAt !== null && <small>last event {ago(monitor.lastEventAt, now)}</small>}
       </td>
     </tr>
   );
@@ -66,11 +69,13 @@ function MonitorLine({ monitor, now }: { monitor: MonitorRow; now: string }): VN
 
 /** The one thing most worth knowing about a monitor, if there is any. */
 function remarkOn({ state, findings, seriesCount, openIncidents, worstSeries }: MonitorRow): string | undefined {
-  if (state === "incident" && seriesCount > 1)
-    return `${openIncidents} of ${counted(seriesCount, "series", "series")} in an incident`;
-  if (worstSeries?.latest?.isAnomaly && state !== "stalled") return worstSeries.latest.reason;
-  const isExplained = state === "normal" || state === "incident";
-  return findings.find(({ level, code }) => level !== "note" || (!isExplained && code !== "no-targets"))?.message;
+  if (findings[0]?.level === "problem") return findings[0].message;
+  if (openIncidents > 0 && seriesCount > 1) {
+    return `${formatNumber(openIncidents)} of ${formatNumber(seriesCount)} series in an incident`;
+  }
+  const isWorthSaying = ({ level, code }: Finding): boolean =>
+    level === "warning" || (state !== "normal" && code !== "no-targets");
+  return (worstSeries && describeTrouble(worstSeries)) ?? findings.find(isWorthSaying)?.message;
 }
 
 function headline(monitors: readonly MonitorRow[]): string {

@@ -12,9 +12,7 @@ export function Rejected({ monitor }: { monitor?: string }): VNode | null {
     <details class="card rejected">
       <summary>
         <h2>Rejected events</h2>
-        <span class="faint">
-          {monitor === undefined ? `${counted(reply.total, "event")} in all` : `the newest ${events.length}`}
-        </span>
+        <span class="faint">{monitor === undefined ? `${counted(reply.total, "event")} in all` : "newest first"}</span>
       </summary>
       <ul class="list">
         {events.map((event, index) => (

@@ -6,6 +6,7 @@ import { usePolled } from "./api-client.ts";
 import { LiveBadge, OutOfDate, STATE_LOOKS } from "./badge.tsx";
 import { Banner, Card, Pager, SeriesSearch } from "./frame.tsx";
 import { SeriesCells, SeriesHeadings } from "./series-cells.tsx";
+import { describeTrouble } from "./wording.ts";
 
 const PAGE_SIZE = 20;
 
@@ -41,8 +42,11 @@ export function SeriesTable({ monitor, current, range }: SeriesTableProps): VNod
                 </td>
                 <td class="name">
                   <a href={toFragment({ monitor: row.monitor, series: row.series, range })}>{row.series}</a>
-                  {monitor === undefined && <small>{row.monitor}</small>}
-                  {row.latest?.isAnomaly && <small>{row.latest.reason}</small>}
+                  <small>
+                    {[!monitor && row.monitor !== row.series && row.monitor, describeTrouble(row)]
+                      .filter(Boolean)
+                      .join(" · ")}
+                  </small>
                 </td>
                 <SeriesCells row={row} />
               </tr>

@@ -26,7 +26,8 @@ export function SignIn({ wasRefused, onSubmit }: SignInProps): VNode {
         <label for="token">Dashboard token</label>
         <input id="token" ref={token} type="password" autocomplete="current-password" pattern="\s*[!-~]+\s*" required />
         <p class="faint">
-          On Azure it is a secret output of the Pulumi stack. Elsewhere it is <code>ODDHOUR_DASHBOARD_TOKEN</code>.
+          On Azure, <code>pulumi stack output dashboardToken --show-secrets</code> prints it. Elsewhere it is{" "}
+          <code>ODDHOUR_DASHBOARD_TOKEN</code>.
         </p>
         <label class="choice">
           <input ref={remember} type="checkbox" /> Remember it on this device

@@ -1,22 +1,39 @@
+import { CALM_WINDOWS_TO_END } from "../../alerts/incident.ts";
 import type { SourceHealth } from "../../hub/message.ts";
 import type { Verdict } from "../../verdict.ts";
 import { formatNumber, formatRoughly } from "../format.ts";
-import type { MonitorRow } from "../replies.ts";
+import type { MonitorRow, SeriesRow } from "../replies.ts";
 import type { Look } from "./badge.tsx";
 
 export const NOTHING = "–";
 
 const AGGREGATE_NAMES = { avg: "average", sum: "sum", count: "count", min: "minimum", max: "maximum" };
 
-/** Such as `demo · average per 1h · adaptive`. */
+const SOURCE_NAMES: Record<MonitorRow["source"]["kind"], string> = {
+  demo: "Synthetic posts",
+  file: "Replayed file",
+  x: "X posts",
+  "x-counts": "X post counts",
+  bluesky: "Bluesky posts",
+  push: "Pushed measurements",
+  hub: "Events from the hub",
+};
+
+/** Such as `Bluesky posts · average per 1h · adaptive engine`. */
 export function describeMonitor({ source, window, engine }: MonitorRow): string {
-  return `${source.kind} source · ${AGGREGATE_NAMES[window.aggregate]} per ${window.every} · ${engine} engine`;
+  return `${SOURCE_NAMES[source.kind]} · ${AGGREGATE_NAMES[window.aggregate]} per ${window.every} · ${engine} engine`;
 }
 
 export function describeBand({ lowerBound, upperBound }: Pick<Verdict, "lowerBound" | "upperBound">): string {
   return lowerBound === null || upperBound === null
     ? NOTHING
     : `${formatNumber(lowerBound)} to ${formatNumber(upperBound)}`;
+}
+
+/** Why a series is odd; undefined if it isn't. */
+export function describeTrouble({ latest, incidentSince }: SeriesRow): string | undefined {
+  if (latest?.isAnomaly) return latest.reason;
+  return incidentSince === null ? undefined : `open until ${CALM_WINDOWS_TO_END} windows in a row are normal`;
 }
 
 /** @param now The server's time, as the browser's clock may be wrong. */

@@ -21,6 +21,7 @@ const LEGEND = {
   expected: "Expected",
   band: "Normal band",
   anomaly: "Anomaly",
+  incident: "Incident",
   filling: "Still filling",
   gap: "No data",
 };

@@ -1,7 +1,10 @@
 import type uPlot from "uplot";
 import type { Layout, Span } from "./layout.ts";
 
-export type Palette = Record<"faint" | "line" | "card" | "accent" | "band" | "bad" | "bad-wash", string>;
+/** The style sheet's custom properties that the canvas is painted with. */
+export const COLOURS = ["faint", "line", "card", "wash", "accent", "band", "bad", "bad-wash"] as const;
+
+export type Palette = Record<(typeof COLOURS)[number], string>;
 
 export const FONT_FAMILY = 'system-ui, -apple-system, "Segoe UI", sans-serif';
 
@@ -22,17 +25,17 @@ export class Marks {
   drawBehind(): void {
     const { timeline, cell, xOf } = this.#layout;
     this.#clipped(0, () => {
-      const hatching = this.#hatching();
-      for (const [from, until] of timeline.gaps) this.#shade([from - cell / 2, until - cell / 2], hatching, "no data");
-      for (const { first, last } of timeline.incidents) {
-        this.#shade([xOf(first) - cell / 2, xOf(last) + cell / 2], this.#palette["bad-wash"]);
-      }
       const lastWarming = timeline.time.findLastIndex((_, position) =>
         timeline.reasons[position]?.startsWith("warming up"),
       );
       const firstJudged = timeline.expectedValue.findIndex((value) => value !== null);
       if (lastWarming >= 0 && (firstJudged < 0 || firstJudged > lastWarming)) {
-        this.#shade([xOf(0) - cell / 2, xOf(lastWarming) + cell / 2], "transparent", "warming up");
+        this.#shade([xOf(0) - cell / 2, xOf(lastWarming) + cell / 2], this.#palette.wash, "warming up");
+      }
+      const hatching = this.#hatching();
+      for (const [from, until] of timeline.gaps) this.#shade([from - cell / 2, until - cell / 2], hatching, "no data");
+      for (const { first, last } of timeline.incidents) {
+        this.#shade([xOf(first) - cell / 2, xOf(last) + cell / 2], this.#palette["bad-wash"]);
       }
     });
   }

@@ -1,9 +1,7 @@
 import uPlot from "uplot";
 import { axesFor } from "./axes.ts";
 import { type Layout, type Span, verticalSpan } from "./layout.ts";
-import { Marks, type Palette } from "./marks.ts";
-
-const COLOURS = ["faint", "line", "card", "accent", "band", "bad", "bad-wash"] as const;
+import { COLOURS, Marks, type Palette } from "./marks.ts";
 
 export interface Scene {
   layout: Layout;
