@@ -8,6 +8,20 @@ function busy(): Refusal {
   return new Refusal("TooManyRequests", "The service has too much work waiting. Retry after the time in Retry-After.");
 }
 
+/** A pipelined request's response never closes if the connection goes before its turn. */
+function onceOver({ socket }: IncomingMessage, response: ServerResponse, release: () => void): void {
+  let isOver = false;
+  const onClose = (): void => {
+    if (isOver) return;
+    isOver = true;
+    response.off("close", onClose);
+    socket.off("close", onClose);
+    release();
+  };
+  response.on("close", onClose);
+  socket.setMaxListeners(0).on("close", onClose);
+}
+
 /** Lets requests in while there is room for them, and counts each until its reply has gone out. */
 export class Intake {
   readonly #limits: Limits;
@@ -41,7 +55,7 @@ export class Intake {
       if (refusal) return reject(refusal);
 
       this.#requests++;
-      response.once("close", () => {
+      onceOver(request, response, () => {
         this.#bytes -= reserved;
         if (--this.#requests === 0) this.#events.emit("empty");
       });

@@ -34,7 +34,8 @@ export function createServer(parts: ServerParts): FastifyInstance {
     return503OnClosing: false,
     // Azure's gateway forgave these, and clients that join an endpoint and a path rely on it.
     routerOptions: { ignoreDuplicateSlashes: true, ignoreTrailingSlash: true, caseSensitive: false },
-    frameworkErrors: (_error, request, reply) => refuse(request, reply, noSuchRoute(), parts.log),
+    frameworkErrors: (_error, request, reply) =>
+      refuse(request, reply.header(REQUEST_ID_HEADER, request.id), noSuchRoute(), parts.log),
   });
   // Clients called their JSON text/json, text/plain or a form. The intake reads the body, whatever its name.
   server.removeAllContentTypeParsers();

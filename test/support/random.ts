@@ -29,7 +29,8 @@ export function seededRandom(seed: number): Random {
     normal: () => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform()),
     poisson(mean) {
       let count = 0;
-      for (let time = -Math.log(1 - uniform()); time < mean; time -= Math.log(1 - uniform())) count++;
+      const gap = (): number => -Math.log(1 - uniform());
+      for (let time = gap(); time < mean; time += gap()) count++;
       return count;
     },
   };

@@ -26,12 +26,21 @@ export function parseBody(body: Uint8Array, maxValues: number): Fields {
   checkShape(body, maxValues);
   let parsed: unknown;
   try {
-    parsed = JSON.parse(decoder.decode(body));
+    parsed = parseJson(decoder.decode(body));
   } catch (error) {
     throw new Refusal("InvalidJsonFormat", `The body is not JSON in UTF-8: ${messageOf(error)}.`);
   }
   if (isFields(parsed)) return parsed;
   throw new Refusal("InvalidJsonFormat", `The body is ${quote(parsed)}; send an object such as {"series": […]}.`);
+}
+
+/** Python writes NaN and Infinity bare. Read as text, they get an error that names their point. */
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return JSON.parse(text.replace(/: ?(NaN|-?Infinity)\b/g, ':"$1"'));
+  }
 }
 
 /** Refuses JSON that is too deep or too crowded, before any memory is spent on it. */

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { MIN_POINTS } from "../../engines/classic/types.ts";
+import { toJsonSchema } from "../../settings/json-schema.ts";
 import { BATCH_LIMITS, BATCH_PATH, batchReplySchema, batchRequestSchema } from "./batch.ts";
 import {
   changePointParameters,
@@ -41,6 +42,7 @@ type SchemaName = keyof typeof SCHEMAS;
 const ERRORS = {
   400: `The request is not valid. The code is one of ${AZURE_ERROR_CODES.join(", ")}.`,
   401: "The key is missing or wrong.",
+  403: "The service has no key, and the request came from a web page or named another host.",
   413: "The request is past a limit on size or work.",
   429: "Too much work is waiting. Retry after the seconds in Retry-After.",
   503: "There was no answer in time. Retry after the seconds in Retry-After.",
@@ -80,7 +82,7 @@ export function openApiDocument(): object {
     paths: { ...Object.fromEntries(azurePaths), [BATCH_PATH]: pathItem(batch, "oddhour") },
     components: {
       securitySchemes: { key: { type: "apiKey", in: "header", name: KEY_HEADER } },
-      schemas: mapValues(SCHEMAS, toJsonSchema),
+      schemas: mapValues(SCHEMAS, asComponent),
       responses: mapValues(ERRORS, (description, status) => ({
         description,
         content: json(GATEWAY_STATUSES.includes(Number(status)) ? "GatewayError" : "Error"),
@@ -123,17 +125,9 @@ function pathItem({ request, result, ...about }: Description, tag: string, moreH
   };
 }
 
-function toJsonSchema(schema: z.ZodType): object {
-  const { $schema, ...jsonSchema } = z.toJSONSchema(schema, {
-    io: "input",
-    override({ jsonSchema: node }) {
-      // A choice among kinds also takes a kind's bare name, which zod can't tell from the schema alone.
-      if (!Array.isArray(node.kinds)) return;
-      node.oneOf = [{ type: "string", enum: node.kinds }, ...(node.oneOf ?? [])];
-      delete node.kinds;
-    },
-  });
-  return jsonSchema;
+function asComponent(schema: z.ZodType): object {
+  const { $schema, ...component } = toJsonSchema(schema);
+  return component;
 }
 
 function json(name: SchemaName): object {
