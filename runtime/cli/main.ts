@@ -7,6 +7,7 @@ import { backtestCommand } from "./backtest.ts";
 import { consumeCommand } from "./consume.ts";
 import { detectCommand } from "./detect.ts";
 import { devCommand } from "./dev.ts";
+import { initCommand } from "./init.ts";
 import { produceCommand } from "./produce.ts";
 import { serveCommand } from "./serve.ts";
 
@@ -14,6 +15,7 @@ import { serveCommand } from "./serve.ts";
 const COMMANDS = [
   detectCommand,
   backtestCommand,
+  initCommand,
   devCommand,
   alertCommand,
   produceCommand,

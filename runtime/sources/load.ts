@@ -23,6 +23,7 @@ export async function loadSource(
     case "bluesky":
       return (await import("./bluesky/source.ts")).blueskySource(settings, environment.ODDHOUR_JETSTREAM_URL);
     case "file":
+      return (await import("./file/source.ts")).fileSource(settings);
     case "push":
     case "hub":
       return undefined;
