@@ -37,6 +37,7 @@ export class Hub extends pulumi.ComponentResource {
         sku: { name: tier, tier, capacity: args.capacity },
         isAutoInflateEnabled: args.maxCapacity !== undefined,
         maximumThroughputUnits: args.maxCapacity ?? 0,
+        kafkaEnabled: tier !== "Basic",
         minimumTlsVersion: "1.2",
         disableLocalAuth: !args.allowKeys,
       },

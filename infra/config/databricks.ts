@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { durationSchema } from "../../runtime/settings/duration.ts";
+import { jobSettingsSchema } from "../databricks/job-settings.ts";
 
 const DEFAULT_RUNTIME = "17.3.x-scala2.13";
 
@@ -46,6 +47,7 @@ export const databricksSchema = z.strictObject(
         maven: z.array(mavenCoordinates).max(50).default([]).describe("Maven packages, each `group:artifact:version`."),
       })
       .prefault({}),
+    job: jobSettingsSchema.prefault({}),
   },
   {
     error: ({ code }) =>

@@ -26,7 +26,7 @@ const keys = z.strictObject({
     .overwrite((name) => name.toLowerCase().replaceAll(" ", ""))
     .regex(/^[a-z][a-z0-9]{2,39}$/, { error: 'give an Azure region, such as "westeurope"' })
     .default("eastus2")
-    .describe("The Azure region. Fixed."),
+    .describe("The Azure region. In a stack, `azure-native:location` is used if only that is set. Fixed."),
   tags: z
     .record(z.string().regex(/^[^<>%&\\?/]{1,128}$/), z.string().max(256), {
       error: ({ code }) => (code === "invalid_key" ? "use up to 128 characters, without < > % & \\ ? /" : undefined),

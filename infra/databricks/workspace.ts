@@ -7,6 +7,8 @@ import type { DatabricksSettings } from "../config/databricks.ts";
 import type { Hub } from "../hub.ts";
 import { autoName } from "../names.ts";
 import { type Placement, subscriptionOf } from "../placement.ts";
+import { DatabricksJob } from "./job.ts";
+import { JOB_LIBRARIES } from "./job-settings.ts";
 import { deleteGroupAfterwards } from "./managed-group.ts";
 
 const KAFKA_PORT = 9093;
@@ -50,23 +52,43 @@ export interface JobContext {
 
 /** A Premium workspace with an interactive cluster, the notebooks' secrets and the job that runs them. */
 export class DatabricksWorkspace extends pulumi.ComponentResource {
-  readonly url: pulumi.Output<string>;
-  readonly clusterId: pulumi.Output<string>;
+  readonly outputs: Record<"workspaceUrl" | "clusterId" | "jobUrl" | "deltaSchema", pulumi.Output<string>>;
 
   constructor(name: string, args: DatabricksWorkspaceArgs, options?: pulumi.ComponentResourceOptions) {
     super("oddhour:index:DatabricksWorkspace", name, {}, options);
     const workspace = createWorkspace(name, args, this);
-    this.url = pulumi.interpolate`https://${workspace.workspaceUrl}`;
+    const workspaceUrl = pulumi.interpolate`https://${workspace.workspaceUrl}`;
     // No credentials: the provider reads them from the environment, so none is kept in the state to go stale.
     const provider = new databricks.Provider(
       name,
-      { host: this.url, azureWorkspaceResourceId: workspace.id },
+      { host: workspaceUrl, azureWorkspaceResourceId: workspace.id },
       { parent: this },
     );
-    const inWorkspace = { parent: this, provider, dependsOn: workspace };
+    const inWorkspace = { parent: this, provider };
+    // A preview of any change to the workspace doesn't know its URL, and a lookup would then answer with nothing.
+    const onceReachable = <Value>(lookUp: () => pulumi.Output<Value>): pulumi.Output<Value> =>
+      workspaceUrl.apply(lookUp);
 
-    this.clusterId = createCluster(name, args.settings, inWorkspace).id;
-    createSecrets(name, args, inWorkspace);
+    const { settings, monitors, hub, protect } = args;
+    const user = settings.clusterUser ?? onceReachable(() => databricks.getCurrentUserOutput({}, inWorkspace).userName);
+    const cluster = createCluster(name, settings, user, inWorkspace);
+    const job = new DatabricksJob(
+      name,
+      {
+        settings: settings.job,
+        monitors,
+        protect,
+        workspaceName: onceReachable(() => workspace.name),
+        cluster: clusterShape(settings),
+        libraries: librariesOf(settings),
+        hub: { bootstrapServers: pulumi.interpolate`${hub.host}:${KAFKA_PORT}`, name: hub.name },
+        endpoint: args.service.endpoint,
+        secrets: createSecrets(name, args, inWorkspace),
+      },
+      { parent: this, providers: [provider] },
+    );
+
+    this.outputs = { workspaceUrl, clusterId: cluster.id, jobUrl: job.jobUrl, deltaSchema: job.schema };
     this.registerOutputs();
   }
 }
@@ -104,22 +126,31 @@ function clusterShape({ runtime, nodeType, workers }: DatabricksSettings): Clust
   };
 }
 
+/** The notebooks' libraries and the user's. Where both pin a package, the user's version is taken. */
 function librariesOf({ libraries }: DatabricksSettings): Library[] {
+  const byPackage = new Map(
+    [...JOB_LIBRARIES, ...libraries.pypi].map((pin) => [pin.split(/[[=]/)[0]!.toLowerCase(), pin]),
+  );
   return [
-    ...libraries.pypi.map((requirement) => ({ pypi: { package: requirement } })),
+    ...[...byPackage.values()].map((requirement) => ({ pypi: { package: requirement } })),
     ...libraries.maven.map((coordinates) => ({ maven: { coordinates } })),
   ];
 }
 
-type InWorkspace = { parent: pulumi.Resource; provider: databricks.Provider; dependsOn: pulumi.Resource };
+type InWorkspace = { parent: pulumi.Resource; provider: databricks.Provider };
 
-function createCluster(name: string, settings: DatabricksSettings, options: InWorkspace): databricks.Cluster {
+function createCluster(
+  name: string,
+  settings: DatabricksSettings,
+  singleUserName: pulumi.Input<string>,
+  options: InWorkspace,
+): databricks.Cluster {
   return new databricks.Cluster(
     name,
     {
       ...clusterShape(settings),
       clusterName: "oddhour",
-      singleUserName: settings.clusterUser ?? databricks.getCurrentUserOutput({}, options).userName,
+      singleUserName,
       autoterminationMinutes: Math.ceil(milliseconds(settings.stopAfterIdle) / MINUTE),
       libraries: librariesOf(settings),
       // Databricks forgets an unpinned cluster that has been stopped for 30 days.

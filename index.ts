@@ -1,0 +1,10 @@
+import { Pipeline, readStackConfig } from "./infra/index.ts";
+import { updateImageContext } from "./scripts/image-context.ts";
+
+const config = readStackConfig();
+
+// So that a checkout deploys its source as it is now, with no build step to forget.
+if (config.image === undefined) await updateImageContext();
+
+// The stack's outputs. infra/outputs.ts describes each.
+export default new Pipeline("oddhour", config).outputs;

@@ -1,0 +1,103 @@
+import { createHash } from "node:crypto";
+import { ContainerApp } from "@pulumi/azure-native/app/index.js";
+import type { input } from "@pulumi/azure-native/types/index.js";
+import * as pulumi from "@pulumi/pulumi";
+import { legalName } from "../names.ts";
+import type { AppIdentity } from "./identity.ts";
+import { type AppPlatform, WORKLOAD_PROFILE } from "./platform.ts";
+
+const PORT = 8080;
+const MAX_APP_NAME = 32;
+const GIB_PER_CORE = 2;
+
+/** Values for some of the variables that an app declares. A name that it doesn't declare fails to compile. */
+export type Variables<Environment> = { [Name in keyof Environment]?: pulumi.Input<string> };
+
+export interface AppArgs<Environment> {
+  platform: AppPlatform;
+  identity: AppIdentity;
+  command: "produce" | "consume" | "serve";
+  cpu: number;
+  scale: input.app.ScaleArgs;
+  variables: Variables<NoInfer<Environment>>;
+  secrets: Variables<NoInfer<Environment>>;
+}
+
+/** An app's address. It is known before the app exists, so the app can be told it. */
+export function appUrl(name: string, platform: AppPlatform): pulumi.Output<string> {
+  return pulumi.interpolate`https://${legalName(name, MAX_APP_NAME)}.${platform.domain}`;
+}
+
+/** Runs one of the image's commands behind HTTPS, and returns its address once it exists. */
+export function createApp<Environment>(
+  name: string,
+  { platform, identity, command, cpu, scale, ...given }: AppArgs<Environment>,
+  parent: pulumi.Resource,
+): pulumi.Output<string> {
+  const { image } = platform;
+  const variables = entriesOf({ ODDHOUR_HOST: "0.0.0.0", ODDHOUR_PORT: String(PORT), ...given.variables });
+  const secrets = entriesOf(given.secrets);
+  const app = new ContainerApp(
+    name,
+    {
+      ...platform.placement,
+      containerAppName: legalName(name, MAX_APP_NAME),
+      environmentId: platform.environmentId,
+      workloadProfileName: WORKLOAD_PROFILE,
+      identity: { type: "UserAssigned", userAssignedIdentities: [identity.id] },
+      configuration: {
+        activeRevisionsMode: "Single",
+        ingress: { external: true, targetPort: PORT, allowInsecure: false },
+        registries: image.registry ? [{ server: image.registry.server, identity: identity.id }] : [],
+        secrets: secrets.map(({ name, value }) => ({ name: secretName(name), value: pulumi.secret(value) })),
+      },
+      template: {
+        containers: [
+          {
+            name: command,
+            image: image.name,
+            args: [command],
+            resources: { cpu, memory: `${cpu * GIB_PER_CORE}Gi` },
+            env: [
+              ...variables,
+              ...secrets.map(({ name }) => ({ name, secretRef: secretName(name) })),
+              // A changed secret alone restarts nothing. A changed template makes a new revision, which reads it.
+              { name: "SECRETS_DIGEST", value: digestOf(secrets.map(({ value }) => value)) },
+            ],
+            probes: [
+              // A revision that can't reach the hub or the store never replaces one that can.
+              probe("Startup", "/readyz", { periodSeconds: 10, failureThreshold: 10 }),
+              probe("Liveness", "/healthz", { periodSeconds: 20, failureThreshold: 6 }),
+              // Later outages leave the app in service, so that the dashboard can show them.
+              probe("Readiness", "/healthz", { periodSeconds: 5, failureThreshold: 6 }),
+            ],
+          },
+        ],
+        scale,
+      },
+    },
+    { parent, dependsOn: identity.grants },
+  );
+  return app.id.apply(() => appUrl(name, platform));
+}
+
+function entriesOf(variables: object): { name: string; value: pulumi.Input<string> }[] {
+  return Object.entries(variables).flatMap(([name, value]) => (value === undefined ? [] : { name, value }));
+}
+
+function secretName(variable: string): string {
+  return variable.toLowerCase().replaceAll("_", "-");
+}
+
+/** Readers of the app can see this. Every app has a long random secret, which keeps the rest from being guessed. */
+function digestOf(secrets: pulumi.Input<string>[]): pulumi.Output<string> {
+  const digest = pulumi
+    .all(secrets)
+    .apply((values) => createHash("sha256").update(JSON.stringify(values)).digest("hex"));
+  // As a secret, it would hide the whole template from every diff.
+  return pulumi.unsecret(digest.apply((hex) => hex.slice(0, 16)));
+}
+
+function probe(type: string, path: string, timing: input.app.ContainerAppProbeArgs): input.app.ContainerAppProbeArgs {
+  return { type, httpGet: { path, port: PORT }, timeoutSeconds: 5, ...timing };
+}

@@ -1,0 +1,51 @@
+import * as storage from "@pulumi/azure-native/storage/index.js";
+import * as pulumi from "@pulumi/pulumi";
+import { autoName } from "./names.ts";
+import type { Placement } from "./placement.ts";
+import { unchanged } from "./unchanged.ts";
+
+export interface StorageArgs {
+  placement: Placement;
+  redundancy: "LRS" | "ZRS";
+  protect: boolean;
+}
+
+/** A storage account that takes only Entra identities, with a private container for each app that keeps state. */
+export class Storage extends pulumi.ComponentResource {
+  readonly accountName: pulumi.Output<string>;
+  readonly blobEndpoint: pulumi.Output<string>;
+  readonly containers: Record<"producer" | "detector", storage.BlobContainer>;
+
+  constructor(name: string, args: StorageArgs, options?: pulumi.ComponentResourceOptions) {
+    super("oddhour:index:Storage", name, {}, options);
+    const { placement, redundancy, protect } = args;
+
+    const account = new storage.StorageAccount(
+      autoName("storageAccount", name),
+      {
+        ...placement,
+        kind: "StorageV2",
+        sku: { name: `Standard_${redundancy}` },
+        minimumTlsVersion: "TLS1_2",
+        enableHttpsTrafficOnly: true,
+        allowBlobPublicAccess: false,
+        allowSharedKeyAccess: false,
+        allowCrossTenantReplication: false,
+      },
+      { parent: this, protect, ignoreChanges: ["sku"] },
+    );
+    const deployed = account.sku.apply((sku) => sku?.name.replace("Standard_", ""));
+    this.accountName = unchanged("storageRedundancy", redundancy, deployed, account).apply(() => account.name);
+    this.blobEndpoint = account.primaryEndpoints.blob;
+
+    const address = { resourceGroupName: placement.resourceGroupName, accountName: this.accountName };
+    const container = (containerName: string): storage.BlobContainer =>
+      new storage.BlobContainer(
+        `${name}-${containerName}`,
+        { ...address, containerName, publicAccess: "None" },
+        { parent: this, protect },
+      );
+    this.containers = { producer: container("producer"), detector: container("detector") };
+    this.registerOutputs();
+  }
+}

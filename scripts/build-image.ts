@@ -1,0 +1,3 @@
+import { updateImageContext } from "./image-context.ts";
+
+await updateImageContext();

@@ -1,0 +1,54 @@
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { bundle, ROOT } from "./bundle.ts";
+
+/** The Docker build context of runtime/Dockerfile. */
+export const IMAGE_CONTEXT: string = join(ROOT, "build", "image");
+
+/** The digest of the sources that the context was made from. */
+const STAMP = join(ROOT, "build", "image.sha256");
+
+/** What bundled CommonJS libraries expect to find, and an ES module lacks. */
+const COMMONJS_GLOBALS = [
+  'import { createRequire as __createRequire } from "node:module";',
+  "const require = __createRequire(import.meta.url), __dirname = import.meta.dirname;",
+].join("\n");
+
+/** Writes the command and all its libraries into `folder`, to run with nothing but Node. */
+export async function writeImageContext(folder: string): Promise<void> {
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, "package.json"), '{ "type": "module" }\n');
+  await bundle(join(folder, "dist"), {
+    // piscina starts its threads from a worker.js beside its own code.
+    entryPoints: { worker: join(dirname(createRequire(import.meta.url).resolve("piscina")), "worker.js") },
+    // Native, and never loaded on Azure: the SQLite store, and piscina's thread priorities.
+    external: ["libsql", "@napi-rs/nice"],
+    banner: { js: COMMONJS_GLOBALS },
+    // The comments that name each module's path would differ from one machine to the next.
+    minifyWhitespace: true,
+  });
+}
+
+/** Brings the build context up to date with the sources. */
+export async function updateImageContext(): Promise<void> {
+  const digest = digestOfSources();
+  if (existsSync(IMAGE_CONTEXT) && existsSync(STAMP) && readFileSync(STAMP, "utf8") === digest) return;
+  rmSync(STAMP, { force: true });
+  await writeImageContext(IMAGE_CONTEXT);
+  writeFileSync(STAMP, digest);
+}
+
+function digestOfSources(): string {
+  const runtime = readdirSync(join(ROOT, "runtime"), { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => join(entry.parentPath, entry.name));
+  const recipe = ["package.json", "package-lock.json", "scripts/bundle.ts", "scripts/image-context.ts"];
+  const hash = createHash("sha256");
+  for (const path of [...runtime.sort(), ...recipe.map((name) => join(ROOT, name))]) {
+    hash.update(path).update(readFileSync(path));
+  }
+  return hash.digest("hex");
+}

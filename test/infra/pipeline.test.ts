@@ -1,0 +1,168 @@
+import fc from "fast-check";
+import { beforeAll, describe, expect, test } from "vitest";
+import { Pipeline, type PipelineArgs } from "../../infra/index.ts";
+import { legalName } from "../../infra/names.ts";
+import { outputsSchema } from "../../infra/outputs.ts";
+import { environmentOf, rolesOf } from "../support/azure/apps.ts";
+import { Cloud } from "../support/azure/cloud.ts";
+import type { Properties } from "../support/azure/kind.ts";
+import { deployOnMocks, type MockDeployment } from "../support/pulumi/mocks.ts";
+
+function deploy(args: PipelineArgs = {}, options?: Parameters<typeof deployOnMocks>[1]): Promise<MockDeployment> {
+  return deployOnMocks(() => new Pipeline("oddhour", args).outputs, options);
+}
+
+const only = ({ cloud }: MockDeployment, type: string): Properties => {
+  expect(cloud.all(type)).toHaveLength(1);
+  return cloud.all(type)[0]!.inputs;
+};
+const appOf = ({ cloud }: MockDeployment, command: string): Properties =>
+  cloud.all("ContainerApp").find(({ inputs }) => inputs.template.containers[0].name === command)!.inputs;
+
+const CHEAP = { databricks: { enabled: false } };
+
+describe("with no settings", () => {
+  let stack: MockDeployment;
+  beforeAll(async () => {
+    stack = await deploy();
+  });
+
+  test("it has the documented outputs, and the keys among them are secrets", () => {
+    expect(outputsSchema.strict().parse(stack.outputs)).toHaveProperty("workspaceUrl");
+    expect(stack.secretOutputs).toEqual(["dashboardToken", "pushToken", "anomalyDetectorKey"]);
+  });
+
+  test("each app has its own identity, with the least role at the narrowest scope", () => {
+    const roles = (command: string): string[] =>
+      rolesOf(appOf(stack, command).identity.userAssignedIdentities[0], stack.cloud)
+        .map(({ role, scope }) => `${role} on ${scope.replace(/.*\/(\w+)\/(oddhour\w+|(\w+))$/, "$1/$3")}`)
+        .sort();
+    expect(roles("serve")).toEqual(["AcrPull on registries/"]);
+    expect(roles("produce")).toEqual([
+      "AcrPull on registries/",
+      "Azure Event Hubs Data Sender on eventhubs/events",
+      "Storage Blob Data Contributor on containers/producer",
+    ]);
+    expect(roles("consume")).toEqual([
+      "AcrPull on registries/",
+      "Azure Event Hubs Data Receiver on eventhubs/events",
+      "Storage Blob Data Contributor on containers/detector",
+    ]);
+  });
+
+  test("nothing is open by default", () => {
+    expect(only(stack, "Registry")).toMatchObject({ adminUserEnabled: false, anonymousPullEnabled: false });
+    expect(only(stack, "StorageAccount")).toMatchObject({
+      allowBlobPublicAccess: false,
+      allowSharedKeyAccess: false,
+      minimumTlsVersion: "TLS1_2",
+    });
+    expect(only(stack, "Namespace").minimumTlsVersion).toBe("1.2");
+    const rights = stack.cloud.all("EventHubAuthorizationRule").map(({ inputs }) => inputs.rights);
+    expect(rights.sort()).toEqual([["Listen"], ["Send"]]);
+    for (const { inputs } of stack.cloud.all("ContainerApp")) {
+      expect(inputs.configuration.ingress.allowInsecure).toBe(false);
+      for (const secret of stack.cloud.secrets) expect(JSON.stringify(inputs.template)).not.toContain(secret);
+    }
+  });
+
+  test("the apps run the pushed image by its digest", () => {
+    expect(stack.outputs.image).toMatch(/\.azurecr\.io\/oddhour@sha256:[0-9a-f]{64}$/);
+    expect(only(stack, "index:Image")).toMatchObject({ platforms: ["linux/amd64"], buildOnPreview: false });
+    for (const command of ["produce", "consume", "serve"]) {
+      expect(appOf(stack, command).template.containers[0].image).toBe(stack.outputs.image);
+    }
+  });
+
+  test("the cluster is a single node that stops when idle, and the job is hourly", () => {
+    expect(only(stack, "Cluster")).toMatchObject({
+      sparkVersion: "17.3.x-scala2.13",
+      isSingleNode: true,
+      autoterminationMinutes: 20,
+    });
+    expect(only(stack, "Job").schedule.quartzCronExpression).toBe("0 5 * * * ?");
+    expect(JSON.stringify(only(stack, "Job"))).not.toMatch(/dbfs/i);
+  });
+});
+
+test("without Databricks, the hub takes no keys at all", async () => {
+  const stack = await deploy(CHEAP);
+  expect(only(stack, "Namespace").disableLocalAuth).toBe(true);
+  expect(stack.declared.filter(({ type }) => /databricks|AuthorizationRule/.test(type))).toEqual([]);
+});
+
+test("a secret reaches only the app that uses it, and a new value makes a new revision", async () => {
+  const withToken = (xBearerToken: string): Promise<MockDeployment> => {
+    const cloud = new Cloud();
+    cloud.secret = () => "the-same-generated-secret";
+    const secrets = { xBearerToken, "secret-ops": "https://hooks.example/1", "secret-unused": "spare" };
+    const monitors: PipelineArgs["monitors"] = [{ name: "x", alerts: [{ kind: "slack", urlSecret: "ops" }] }];
+    return deploy({ ...CHEAP, monitors, secrets }, { cloud });
+  };
+  const [before, after] = [await withToken("first"), await withToken("second")];
+  const [producer, detector] = [environmentOf(appOf(before, "produce")), environmentOf(appOf(before, "consume"))];
+  expect([producer.ODDHOUR_X_BEARER_TOKEN, detector.ODDHOUR_X_BEARER_TOKEN]).toEqual(["first", undefined]);
+  expect([producer.ODDHOUR_SECRET_OPS, detector.ODDHOUR_SECRET_OPS]).toEqual([undefined, "https://hooks.example/1"]);
+  expect(JSON.stringify(before.declared)).not.toContain("spare");
+  expect(environmentOf(appOf(after, "produce")).SECRETS_DIGEST).not.toBe(producer.SECRETS_DIGEST);
+  expect(environmentOf(appOf(after, "consume")).SECRETS_DIGEST).toBe(detector.SECRETS_DIGEST);
+});
+
+test("a prebuilt image needs no registry", async () => {
+  const stack = await deploy({ ...CHEAP, image: "registry.example/oddhour:1" });
+  expect([stack.cloud.all("Registry"), stack.outputs.image]).toEqual([[], "registry.example/oddhour:1"]);
+});
+
+test("beside an external service, the job gets a hosted one for the batch route", async () => {
+  const anomalyDetector = { kind: "external", endpoint: "https://detector.example/" } as const;
+  const stack = await deploy({ anomalyDetector, secrets: { anomalyDetectorKey: "theirs" } });
+  expect(environmentOf(appOf(stack, "consume")).ODDHOUR_ENDPOINT).toBe("https://detector.example");
+  expect(only(stack, "Job").tasks[1].notebookTask.baseParameters.endpoint).toMatch(/^https:\/\/oddhour-batch\./);
+});
+
+test("a continuous job has no schedule, and extra libraries reach both clusters", async () => {
+  const libraries = { pypi: ["shap==0.46.0"], maven: ["org.twitter4j:twitter4j-core:4.0.7"] };
+  const stack = await deploy({ databricks: { libraries, job: { mode: "continuous", failureEmail: "o@example.com" } } });
+  const { schedule, tasks } = only(stack, "Job");
+  expect([schedule, tasks[0].emailNotifications]).toEqual([undefined, { onFailures: ["o@example.com"] }]);
+  expect(tasks[0].libraries).toEqual(only(stack, "Cluster").libraries);
+  expect(tasks[0].libraries).toContainEqual({ pypi: { package: "shap==0.46.0" } });
+});
+
+test("protect covers everything that holds data", async () => {
+  const { declared } = await deploy({ protect: true });
+  const holdsData = /:(Namespace|EventHub|StorageAccount|BlobContainer|Schema|Volume)$|databricks:Workspace$/;
+  const protections = declared.filter(({ type }) => holdsData.test(type)).map(({ protect }) => protect);
+  expect(protections).toEqual(Array(8).fill(true));
+});
+
+test("stacks with awkward names live side by side in one subscription", async () => {
+  const cloud = new Cloud();
+  const stacks = ["A_b.c", "a-b-c", "9", "x".repeat(100)];
+  for (const stack of stacks) await deploy(CHEAP, { stack, cloud });
+  expect(cloud.all("ResourceGroup")).toHaveLength(stacks.length);
+});
+
+test("any two texts give legal, distinct names", () => {
+  fc.assert(
+    fc.property(fc.uniqueArray(fc.string({ maxLength: 120 }), { minLength: 2, maxLength: 2 }), (texts) => {
+      const names = texts.map((text) => legalName(text, 24));
+      for (const name of names) expect(name).toMatch(/^(?=.{2,24}$)[a-z][a-z0-9]*(-[a-z0-9]+)*$/);
+      expect(names[0]).not.toBe(names[1]);
+    }),
+  );
+});
+
+test.each<[object, string]>([
+  [{ hub: { tier: "Basic" } }, "hub.tier: Databricks reads the Kafka endpoint"],
+  [{ databricks: { runtime: "5.2" } }, "databricks.runtime: runtime 5.2 is too old"],
+  [{ monitors: [{ name: "x" }] }, "xBearerToken: missing, and monitors[0].source needs it"],
+  [{ monitors: [{ name: "f", source: { kind: "file", path: "a.csv" } }] }, "can't read your files"],
+  [{ hub: { partitons: 2 } }, 'the nearest known one is "partitions"'],
+  [{ hub: { retentionDays: 8 } }, "the Standard tier allows at most 7"],
+  [{ detector: { maxReplicas: 5 } }, "give at most hub.partitions (4)"],
+])("%j is refused before anything is declared", async (args, message) => {
+  const cloud = new Cloud();
+  await expect(deploy(args, { cloud })).rejects.toThrow(message);
+  expect(cloud.resources.size).toBe(0);
+});

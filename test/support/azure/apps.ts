@@ -1,0 +1,99 @@
+import { randomBytes } from "node:crypto";
+import type { Cloud } from "./cloud.ts";
+import { roleName } from "./foundation.ts";
+import { demand, inGroup, type Kind, type Properties } from "./kind.ts";
+
+const PROBE_BOUNDS = { failureThreshold: 10, initialDelaySeconds: 60, periodSeconds: 240, timeoutSeconds: 240 };
+
+export const APP_KINDS: Record<string, Kind> = {
+  "azure-native:app:ManagedEnvironment": inGroup(
+    "App/managedEnvironments",
+    { input: "environmentName", pattern: /^[A-Za-z][A-Za-z0-9-]{0,58}[A-Za-z0-9]$/ },
+    {
+      validate({ appLogsConfiguration }, cloud) {
+        const { customerId, sharedKey } = appLogsConfiguration.logAnalyticsConfiguration;
+        const logs = cloud
+          .all("operationalinsights:Workspace")
+          .find(({ outputs }) => outputs.customerId === customerId);
+        demand(logs && cloud.secret(logs.id) === sharedKey, "InvalidRequestParameter: LogAnalyticsConfiguration");
+      },
+      outputs: ({ location }, _name, _cloud, earlier) => ({
+        defaultDomain:
+          earlier?.defaultDomain ?? `calm-${randomBytes(4).toString("hex")}.${location}.azurecontainerapps.io`,
+      }),
+    },
+  ),
+  "azure-native:app:ContainerApp": inGroup(
+    "App/containerApps",
+    { input: "containerAppName", pattern: /^(?=.{2,32}$)[a-z][a-z0-9]*(-[a-z0-9]+)*$/ },
+    {
+      needs: ({ environmentId, identity }) => [environmentId, ...identity.userAssignedIdentities],
+      validate(app, cloud) {
+        const profiles = cloud.get(app.environmentId).inputs.workloadProfiles;
+        demand(
+          profiles.some(({ name }: Properties) => name === app.workloadProfileName),
+          "WorkloadProfileNotFound",
+        );
+        const { minReplicas, maxReplicas } = app.template.scale;
+        demand(minReplicas <= maxReplicas && maxReplicas >= 1, "ContainerAppInvalidScaleSpec");
+        for (const { name, value } of app.configuration.secrets) {
+          demand(/^[a-z0-9]([a-z0-9.-]{0,251}[a-z0-9])?$/.test(name) && value, `ContainerAppSecretInvalid: ${name}`);
+        }
+        for (const container of app.template.containers) {
+          validateContainer(container, app);
+          pull(container.image, app, cloud);
+        }
+      },
+      replacedBy: ["environmentId"],
+    },
+  ),
+};
+
+function validateContainer({ resources, env, probes }: Properties, { configuration }: Properties): void {
+  const { cpu, memory } = resources;
+  demand(cpu % 0.25 === 0 && cpu <= 4 && memory === `${cpu * 2}Gi`, "ContainerAppInvalidResourceTotal");
+  for (const { name, value, secretRef } of env) {
+    const hasSecret = configuration.secrets.some((secret: Properties) => secret.name === secretRef);
+    demand(secretRef ? hasSecret : typeof value === "string", `ContainerAppSecretRefNotFound: ${name}`);
+  }
+  demand(new Set(probes.map(({ type }: Properties) => type)).size === probes.length, "ContainerAppProbeDuplicate");
+  for (const probe of probes) {
+    for (const [field, most] of Object.entries(PROBE_BOUNDS)) {
+      demand((probe[field] ?? 1) >= 1 && (probe[field] ?? 1) <= most, `ContainerAppProbeInvalid: ${field}`);
+    }
+  }
+}
+
+/** Only Azure's registries are private here. */
+function pull(image: string, { configuration, identity }: Properties, cloud: Cloud): void {
+  const server = image.split("/")[0]!;
+  if (!server.endsWith(".azurecr.io")) return;
+  const registry = cloud.all("Registry").find(({ outputs }) => outputs.loginServer === server);
+  const login = configuration.registries.find((entry: Properties) => entry.server === server);
+  demand(
+    registry && identity.userAssignedIdentities.includes(login?.identity),
+    `UNAUTHORIZED: no login for ${server}.`,
+  );
+  const mayPull = rolesOf(login.identity, cloud).some(({ role, scope }) => role === "AcrPull" && scope === registry.id);
+  demand(mayPull, `UNAUTHORIZED: the app's identity has no AcrPull on ${server}.`);
+  const isPushed = cloud
+    .all("index:Image")
+    .some(({ inputs, outputs }) => image === inputs.tags[0].replace(/:\w+$/, `@${outputs.digest}`));
+  demand(isPushed, `MANIFEST_UNKNOWN: ${image}`);
+}
+
+export function rolesOf(identityId: string, cloud: Cloud): { role: string | undefined; scope: string }[] {
+  const { principalId } = cloud.get(identityId).outputs;
+  return cloud
+    .all("RoleAssignment")
+    .filter(({ inputs }) => inputs.principalId === principalId)
+    .map(({ inputs }) => ({ role: roleName(inputs.roleDefinitionId), scope: inputs.scope }));
+}
+
+/** The variables that an app's container would start with. */
+export function environmentOf({ template, configuration }: Properties): Record<string, string> {
+  const secrets = new Map(configuration.secrets.map(({ name, value }: Properties) => [name, value]));
+  return Object.fromEntries(
+    template.containers[0].env.map(({ name, value, secretRef }: Properties) => [name, value ?? secrets.get(secretRef)]),
+  );
+}
