@@ -24,7 +24,6 @@ class Table:
     name: str
     columns: str
     comment: str
-    cluster_by: str | None = None
 
     def exists(self) -> bool:
         return self.spark.catalog.tableExists(self.name)
@@ -32,9 +31,8 @@ class Table:
     def prepare(self) -> None:
         """Creates the table, or checks that this version can use the one that is there."""
         if not self.exists():
-            clustering = f"CLUSTER BY ({self.cluster_by})" if self.cluster_by else ""
             self.spark.sql(
-                f"CREATE TABLE IF NOT EXISTS {self.name} ({self.columns}) USING DELTA {clustering} "
+                f"CREATE TABLE IF NOT EXISTS {self.name} ({self.columns}) USING DELTA "
                 f"COMMENT '{self.comment}' TBLPROPERTIES ('{_FORMAT_PROPERTY}' = '{FORMAT}')"
             )
         properties = {row.key: row.value for row in self.spark.sql(f"SHOW TBLPROPERTIES {self.name}").collect()}
@@ -57,9 +55,9 @@ class Table:
 
 class Tables:
     def __init__(self, spark: SparkSession, catalog: str, schema: str) -> None:
-        def table(name: str, columns: str, comment: str, cluster_by: str | None = None) -> Table:
+        def table(name: str, columns: str, comment: str) -> Table:
             quoted = ".".join("`" + part.replace("`", "``") + "`" for part in (catalog, schema, name))
-            return Table(spark, quoted, columns, comment, cluster_by)
+            return Table(spark, quoted, columns, comment)
 
         self.spark = spark
         self.events = table(
@@ -67,7 +65,6 @@ class Tables:
             f"monitor STRING, source STRING, series STRING, timestamp TIMESTAMP, value DOUBLE, id STRING, "
             f"{_HUB_POSITION}",
             "Every event that counts, once.",
-            cluster_by="timestamp",
         )
         self.rejected = table(
             "rejected",
@@ -80,13 +77,11 @@ class Tables:
             "monitor STRING, series STRING, groupTime TIMESTAMP, count BIGINT, value DOUBLE, average DOUBLE, "
             "sum DOUBLE, min DOUBLE, max DOUBLE, revision BIGINT",
             "Each window that has events, open or closed.",
-            cluster_by="groupTime",
         )
         self.verdicts = table(
             "verdicts",
             f"monitor STRING, series STRING, timestamp TIMESTAMP, count BIGINT, value DOUBLE, {JUDGEMENT}",
             "The verdict on each closed window.",
-            cluster_by="timestamp",
         )
         self.engine_states = table(
             "engine_states",
