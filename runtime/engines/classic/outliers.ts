@@ -7,7 +7,7 @@ import { NEGLIGIBLE } from "./types.ts";
 const ALPHA = 0.05;
 /** A normal distribution's median absolute deviation, in standard deviations. */
 export const NORMAL_MAD = 0.6745;
-const Z_LIMIT = 3;
+export const Z_LIMIT = 3;
 /** A majority value this near the top of the range counts as the maximum. */
 const NEAR_TOP = 1 - 1e-5;
 

@@ -3,7 +3,7 @@ import { runningMedian } from "../math/running-median.ts";
 import { laggedProducts } from "../math/spectrum.ts";
 import { bridged, centred, copyOf, subtract, unitScaled, variance, zeros } from "../math/vector.ts";
 import { calendarPeriods } from "./granularity.ts";
-import { findSpikes } from "./outliers.ts";
+import { findSpikes, NORMAL_MAD, Z_LIMIT } from "./outliers.ts";
 import { splineTrend } from "./trend.ts";
 import { type Granularity, MIN_POINTS, NEGLIGIBLE } from "./types.ts";
 
@@ -33,21 +33,38 @@ function repeatsEvery(values: Float64Array, period: number): boolean {
   const smooth = withoutSpikes(values);
   if (variance(smooth) <= NEGLIGIBLE) return false;
   if (explainedShare(smooth, period) > asIs) return true;
-  const flattened = withoutSpikes(subtract(values, runningMedian(values, period | 1)));
+  const trend = inSinglePrecision(runningMedian(inSinglePrecision(copyOf(values)), period | 1));
+  const flattened = withoutSpikes(subtract(values, trend));
   return explainedShare(cappedByPhase(flattened, period), period) > detrended;
 }
 
-/** Each phase's values, with those above its median brought down to it. */
+/**
+ * Each phase's values, with those on one side of its median moved onto it.
+ *
+ * Azure meant to remove outliers, but took the median of signed deviations for their scale. That is nothing but the
+ * error of a median in single precision, so rounding picks the side. The same rounding here gives the same periods.
+ */
 function cappedByPhase(values: Float64Array, period: number): Float64Array {
   const capped = copyOf(values);
-  const phaseValues = zeros(Math.ceil(values.length / period));
-  for (let phase = 0; phase < period; phase++) {
+  const scratch = zeros(Math.ceil(values.length / period));
+  function singleMedian(phase: number, origin: number): number {
     let count = 0;
-    for (let i = phase; i < values.length; i += period) phaseValues[count++] = values[i]!;
-    const middle = medianInPlace(phaseValues, count);
-    for (let i = phase; i < values.length; i += period) if (values[i]! > middle) capped[i] = middle;
+    for (let i = phase; i < values.length; i += period) scratch[count++] = Math.fround(values[i]! - origin);
+    return Math.fround(medianInPlace(scratch, count));
+  }
+  for (let phase = 0; phase < period; phase++) {
+    const middle = singleMedian(phase, 0);
+    const scale = singleMedian(phase, middle) / NORMAL_MAD + NEGLIGIBLE;
+    for (let i = phase; i < values.length; i += period)
+      if ((values[i]! - middle) / scale >= Z_LIMIT) capped[i] = middle;
   }
   return capped;
+}
+
+/** Rounds in place. */
+function inSinglePrecision(values: Float64Array): Float64Array {
+  for (let i = 0; i < values.length; i++) values[i] = Math.fround(values[i]!);
+  return values;
 }
 
 /** Having found one cycle, looks for a cycle of those cycles, such as a week of days. */

@@ -33,7 +33,6 @@ export function stl(values: Float64Array, period: number): Decomposition {
     if (pass === ROBUSTNESS_PASSES) break;
     reweigh(adjusted, trend, weights);
   }
-  averagePhases(seasonal, period);
   return { seasonal, trend, remainder: subtract(subtract(values, seasonal), trend) };
 }
 
@@ -127,13 +126,4 @@ function movingAverage(values: Float64Array, window: number): Float64Array {
     sum -= values[i]!;
   }
   return averages;
-}
-
-function averagePhases(seasonal: Float64Array, period: number): void {
-  for (let phase = 0; phase < period; phase++) {
-    let sum = 0;
-    let count = 0;
-    for (let i = phase; i < seasonal.length; i += period, count++) sum += seasonal[i]!;
-    for (let i = phase; i < seasonal.length; i += period) seasonal[i] = sum / count;
-  }
 }
