@@ -1,4 +1,5 @@
-import * as pulumi from "@pulumi/pulumi";
+import type * as pulumi from "@pulumi/pulumi";
+import { refusal } from "./refusal.ts";
 
 /**
  * Refuses a change to a setting that Azure can only honour by replacing something that holds data.
@@ -17,6 +18,6 @@ export function unchanged<Value extends string | number>(
     const message =
       `${key} can't change from ${deployed} to ${wanted} without losing data. ` +
       `Set it back to ${deployed}, or deploy a new stack.`;
-    throw new pulumi.ResourceError(message, resource, true);
+    throw refusal(message, resource);
   });
 }

@@ -13,7 +13,9 @@ const STAMP = join(ROOT, "build", "image.sha256");
 /** What bundled CommonJS libraries expect to find, and an ES module lacks. */
 const COMMONJS_GLOBALS = [
   'import { createRequire as __createRequire } from "node:module";',
-  "const require = __createRequire(import.meta.url), __dirname = import.meta.dirname;",
+  "const require = __createRequire(import.meta.url);",
+  // A global, because a library may declare its own.
+  "globalThis.__dirname = import.meta.dirname;",
 ].join("\n");
 
 /** Writes the command and all its libraries into `folder`, to run with nothing but Node. */

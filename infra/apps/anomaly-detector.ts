@@ -82,5 +82,7 @@ function createAccount(name: string, { placement, sku = "S0" }: AzureArgs, paren
     { resourceGroupName: placement.resourceGroupName, accountName: account.name },
     { parent, dependsOn: account },
   );
-  return { endpoint: account.properties.endpoint, key: keys.apply(({ key1 }) => key1!) };
+  // A preview echoes the inputs under `properties`, without the endpoint that Azure adds to them.
+  const endpoint = account.id.apply(() => account.properties.endpoint);
+  return { endpoint, key: keys.apply(({ key1 }) => key1!) };
 }

@@ -1,6 +1,7 @@
 import { getClientToken } from "@pulumi/azure-native/authorization/index.js";
 import type { types } from "@pulumi/docker-build";
 import * as pulumi from "@pulumi/pulumi";
+import { refusal } from "../refusal.ts";
 
 /** The user name that goes with a token. */
 const TOKEN_USER = "00000000-0000-0000-0000-000000000000";
@@ -18,7 +19,7 @@ export function registryLogin(server: pulumi.Output<string>, parent: pulumi.Reso
 async function fetchToken(host: string, parent: pulumi.Resource): Promise<string> {
   const { token } = await getClientToken({}, { parent });
   const refuse = (cause: string, fix: string): never => {
-    throw new pulumi.ResourceError(`Can't sign in to ${host} to push the image (${cause}). ${fix}`, parent, true);
+    throw refusal(`Can't sign in to ${host} to push the image (${cause}). ${fix}`, parent);
   };
   const response = await fetch(`https://${host}/oauth2/exchange`, {
     method: "POST",

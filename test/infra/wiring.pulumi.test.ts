@@ -24,7 +24,7 @@ beforeAll(async () => {
 afterAll(() => stack.stop());
 
 async function start(tamper?: Parameters<typeof runAppsLocally>[2]): Promise<LocalApps> {
-  const local = await runAppsLocally(stack.cloud, apps, tamper);
+  const local = await runAppsLocally(stack, apps, tamper);
   onTestFinished(async () => void (await local.stop()));
   return local;
 }
@@ -44,7 +44,7 @@ const renaming = (from: string, to: string) => (variables: Record<string, string
 
 test("the image's bundle, started as the state says, passes the smoke test and its probes", async () => {
   const local = await start();
-  const { passed, report } = await smoke(local, "2m");
+  const { passed, report } = await smoke(local, "1m");
   expect(passed, report + local.output()).toBe(true);
   expect(report.match(/^ok /gm)).toHaveLength(6);
 

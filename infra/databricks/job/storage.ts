@@ -1,5 +1,6 @@
 import * as databricks from "@pulumi/databricks";
 import * as pulumi from "@pulumi/pulumi";
+import { refusal } from "../../refusal.ts";
 import { unchanged } from "../../unchanged.ts";
 import type { JobSettings } from "../job-settings.ts";
 
@@ -58,7 +59,7 @@ function findWorkspaceCatalog(workspaceName: pulumi.Output<string>, parent: pulu
       const message =
         `The workspace has no catalog of its own. Set databricks.job.catalog to one that you may create a schema in; ` +
         `the workspace sees ${catalogs.slice(0, 20).join(", ") || "none, so attach it to a Unity Catalog metastore"}.`;
-      throw new pulumi.ResourceError(message, parent, true);
+      throw refusal(message, parent);
     }),
   );
 }

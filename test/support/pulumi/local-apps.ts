@@ -1,5 +1,5 @@
 import { cpSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { ROOT } from "../../../scripts/bundle.ts";
 import { environmentOf, rolesOf } from "../azure/apps.ts";
 import type { Cloud } from "../azure/cloud.ts";
@@ -7,6 +7,7 @@ import { demand, type Properties } from "../azure/kind.ts";
 import { type Azurite, startAzurite } from "../azurite.ts";
 import { EventHubsStandIn } from "../event-hubs.ts";
 import { freePort, type RunningProcess, startNode, temporaryFolder } from "../process.ts";
+import type { Stack } from "./stack.ts";
 
 type Variables = Record<string, string>;
 
@@ -18,12 +19,14 @@ export interface LocalApps {
 }
 
 /** Follows the Dockerfile by hand, in a folder that has no node_modules above it. */
-function assembleImage({ context, dockerfile }: Properties): { folder: string; entryPoint: string[] } {
-  const recipe = readFileSync(dockerfile.location, "utf8");
+function assembleImage({ context, dockerfile }: Properties, project: string): { folder: string; entryPoint: string[] } {
+  const recipe = readFileSync(resolve(project, dockerfile.location), "utf8");
   const folder = temporaryFolder();
   demand(!folder.startsWith(ROOT), "The image must not see the checkout's packages.");
   for (const [, from, to] of recipe.matchAll(/^COPY (\S+) (\S+)$/gm)) {
-    cpSync(join(context.location, from!), join(folder, to!.endsWith("/") ? to + from! : to!), { recursive: true });
+    cpSync(resolve(project, context.location, from!), join(folder, to!.endsWith("/") ? to + from! : to!), {
+      recursive: true,
+    });
   }
   const [program, ...entryPoint] = JSON.parse(/^ENTRYPOINT (.+)$/m.exec(recipe)![1]!);
   demand(program === "node" && /^USER node$/m.test(recipe), "The image runs Node, and not as root.");
@@ -36,11 +39,11 @@ function assembleImage({ context, dockerfile }: Properties): { folder: string; e
  * @param tamper Changes the variables as the program might have, had it been wrong.
  */
 export async function runAppsLocally(
-  cloud: Cloud,
+  { cloud, folder: project }: Stack,
   apps: Properties[],
   tamper: (variables: Variables) => Variables = (variables) => variables,
 ): Promise<LocalApps> {
-  const { folder, entryPoint } = assembleImage(cloud.all("index:Image")[0]!.inputs);
+  const { folder, entryPoint } = assembleImage(cloud.all("index:Image")[0]!.inputs, project);
   const { eventHubName: name, partitionCount: partitions } = cloud.all("eventhub:EventHub")[0]!.inputs;
   const consumerGroups = cloud.all("ConsumerGroup").map(({ inputs }) => inputs.consumerGroupName);
   const hub = await EventHubsStandIn.start({ name, partitions, consumerGroups });

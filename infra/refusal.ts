@@ -1,0 +1,13 @@
+import { type Resource, ResourceError, RunError } from "@pulumi/pulumi";
+
+/**
+ * An error that Pulumi shows as its message alone, under the resource if one is given.
+ *
+ * It has no stack trace, because Pulumi inspects even those that it hides. Node 20 then loops for up to a minute on
+ * the SDK's source-mapped frames, whose paths have a scope and no package: `node_modules/@pulumi/output.ts`.
+ */
+export function refusal(message: string, resource?: Resource): Error {
+  const error = resource ? new ResourceError(message, resource, true) : new RunError(message);
+  error.stack = message;
+  return error;
+}
