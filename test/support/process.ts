@@ -87,6 +87,12 @@ export function startNode(args: string[], { env, cwd }: ProcessOptions = {}): Ru
   };
 }
 
+/** The value of a Prometheus metric, summed over the lines that start with `name`. */
+export async function readMetric(url: string, name: string, headers: Record<string, string> = {}): Promise<number> {
+  const lines = (await (await fetch(`${url}/metrics`, { headers })).text()).split("\n");
+  return lines.filter((line) => line.startsWith(name)).reduce((sum, line) => sum + Number(line.split(" ").at(-1)), 0);
+}
+
 export function startOddhour(args: string[], options?: ProcessOptions): RunningProcess {
   return startNode([CLI, ...args], options);
 }
