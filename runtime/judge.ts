@@ -3,7 +3,7 @@ import type { SeriesResult } from "./engines/engine.ts";
 import { judgeSeries } from "./engines/judge.ts";
 import { DEFAULT_ENGINE, engineSchema } from "./settings/engine.ts";
 import { parseSettings } from "./settings/parse.ts";
-import { stepSchema, timezoneSchema } from "./settings/window.ts";
+import { AGGREGATES, type Aggregate, stepSchema, timezoneSchema } from "./settings/window.ts";
 import { MAX_MAGNITUDE } from "./windows/tally.ts";
 
 const END_OF_9999 = Date.UTC(10_000, 0);
@@ -13,6 +13,8 @@ export interface JudgeOptions {
   every?: string | undefined;
   /** The IANA time zone that days and weeks follow. @default "UTC" */
   timezone?: string | undefined;
+  /** How the values were made. Under `avg`, the adaptive engine trusts a point with a low `count` less. */
+  aggregate?: Aggregate | undefined;
   /** An engine's name, or its settings as in a monitor. @default "adaptive" */
   engine?: z.input<typeof engineSchema> | undefined;
   /** What the previous call returned, to go on with the same series. */
@@ -22,6 +24,7 @@ export interface JudgeOptions {
 const optionsSchema = z.strictObject({
   every: z.union([z.literal("row"), stepSchema], { error: 'write a step such as "1h", or "row"' }).default("1h"),
   timezone: timezoneSchema.default("UTC"),
+  aggregate: z.enum(AGGREGATES).optional(),
   engine: engineSchema.prefault(DEFAULT_ENGINE),
   state: z.string().optional(),
 });

@@ -32,7 +32,7 @@ export function withEngineOptions(command: Command): Command {
     .option("--sensitivity <0-100>", "higher narrows the normal band (default: 95)", numberOf)
     .option("--max-anomaly-ratio <share>", "the largest share of outliers in the history (default: 0.25)", numberOf)
     .optionsGroup("The adaptive engine:")
-    .option("--false-alarms-per-week <number>", "how many false alarms a series may raise", numberOf)
+    .option("--false-alarms-per-week <number>", "about how many a series may raise (default: 0.7)", numberOf)
     .option("--direction <way>", "flag values that stray up, down or both ways (default: both)")
     .option("--min-deviation <amount>", "never flag a value this close to the expected one (default: 0)", numberOf);
 }

@@ -27,7 +27,7 @@ async function judgeInBatches(
   run: SeriesRun,
   signal?: AbortSignal,
 ): Promise<SeriesResult> {
-  const { every, timezone, engine } = run;
+  const { every, timezone, aggregate, engine } = run;
   const judgements: Judgement[] = [];
   let { state } = run;
   let start = 0;
@@ -37,7 +37,7 @@ async function judgeInBatches(
       .slice(start, start + POINTS_PER_REQUEST)
       .map(({ time, value, count }) => ({ timestamp: new Date(time).toISOString(), value, count }));
     const results = await client
-      .judgeBatch([{ id: "run", every, timezone, engine, state, points }], { signal })
+      .judgeBatch([{ id: "run", every, timezone, aggregate, engine, state, points }], { signal })
       .catch((error: unknown) => explainMissingRoute(error, engine.kind));
     const result = results[0]!;
     if ("error" in result) {

@@ -13,12 +13,13 @@ export type Section = readonly [label: string, lines: readonly string[]];
 
 /** How a file was read: its rows, its columns and its windows, and all that was left out or assumed. */
 export function describeReading({ file, every, aggregate, series }: FileSeries): Section[] {
-  const { table, ledger, time, values, by } = file.layout;
+  const { table, ledger, time, values, by, label } = file.layout;
   const namesOf = (columns: readonly { name: string }[]): string => listed(columns.map(({ name }) => name));
   const columns = [
     `time ${namesOf(time.columns)}`,
     ...(values.length > 0 ? [`value ${namesOf(values.map(({ column }) => column))}`] : []),
     ...(by.length > 0 ? [`series ${namesOf(by)}`] : []),
+    ...(label ? [`label ${namesOf([label])}`] : []),
   ];
   const windows = series.reduce((sum, { windows }) => sum + windows.length, 0);
   const empty = series.reduce((sum, { windows }) => sum + windows.filter(({ count }) => count === 0).length, 0);

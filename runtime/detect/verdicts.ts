@@ -9,7 +9,7 @@ const WINDOWS_PER_RUN = 2000;
 
 /** A verdict for each window, in batches: series after series, or in the file's order if that is given. */
 export async function* judgeFile(
-  { series, every, timezone, rowOrder }: Omit<FileSeries, "file" | "aggregate">,
+  { series, every, timezone, aggregate, rowOrder }: Omit<FileSeries, "file">,
   engine: EngineSettings,
   judge: Judge,
 ): AsyncGenerator<Verdict[], void> {
@@ -17,7 +17,8 @@ export async function* judgeFile(
     let state: string | undefined;
     for (let start = 0; start < windows.length; start += WINDOWS_PER_RUN) {
       const run = windows.slice(start, start + WINDOWS_PER_RUN);
-      const result = await judge({ every, timezone, engine, state, points: run.filter((point) => !point.isPartial) });
+      const points = run.filter((point) => !point.isPartial);
+      const result = await judge({ every, timezone, aggregate, engine, state, points });
       state = result.state;
       let next = 0;
       yield run.map((window) =>

@@ -119,7 +119,8 @@ export class ShardJudge {
     if (due.length > 0) {
       const state = await this.#stateOf(entry);
       const points = due.filter(isWhole).map(({ point }) => point);
-      const result = await judge({ every, timezone, engine: monitor.engine, state, points }).catch((error: unknown) => {
+      const run = { every, timezone, aggregate, engine: monitor.engine, state, points };
+      const result = await judge(run).catch((error: unknown) => {
         this.#hasFailed = true;
         this.#judging.onEngineFailure(error);
       });

@@ -1,4 +1,5 @@
 import type { EngineSettings } from "../settings/engine.ts";
+import type { Aggregate } from "../settings/window.ts";
 
 /** One closed window. */
 export interface Point {
@@ -31,6 +32,8 @@ export interface SeriesRun {
   every: string;
   /** The IANA time zone that days and weeks follow. */
   timezone: string;
+  /** How the values were made. Under `avg`, the adaptive engine trusts a window with few events less. */
+  aggregate?: Aggregate | undefined;
   engine: EngineSettings;
   /** What the previous run returned; absent at the start of a series. */
   state?: string | undefined;

@@ -1,6 +1,7 @@
 import { InputError } from "../errors.ts";
 import { type Input, MEBIBYTE } from "./bytes/input.ts";
-import { type Column, columnNamed, sampleOf } from "./columns/sample.ts";
+import { findLabelColumn } from "./columns/label-column.ts";
+import { type Column, sampleOf } from "./columns/sample.ts";
 import { findLikelySeries, findSeriesColumns } from "./columns/series-columns.ts";
 import { findTimeField, type TimeField } from "./columns/time-field.ts";
 import { TimeReader } from "./columns/time-reader.ts";
@@ -39,7 +40,7 @@ export async function findLayout(input: Input, options: FileOptions): Promise<La
 
   const time = findTimeField(sample, options.time);
   const by = findSeriesColumns(sample, options.by ?? (table.progress && ["series"]));
-  const label = options.label === undefined ? undefined : columnNamed(sample, options.label, "--label");
+  const label = findLabelColumn(sample, options);
   const columns = findValueColumns(sample, [...time.columns, ...by, ...(label ? [label] : [])], options);
   const timeReader = new TimeReader(time, options);
   const valueReaders = columns.map((column) => new ValueReader(column, sample, options.decimal, table.separator));

@@ -16,6 +16,8 @@ export interface FileOptions {
   by?: readonly string[] | undefined;
   /** A column that marks rows as known anomalies. */
   label?: string | undefined;
+  /** Whether to look for such a column when none is named. */
+  findsLabel?: boolean | undefined;
   /** Under `count`, no value column is looked for. */
   aggregate?: Aggregate | undefined;
   /** The IANA zone of times that name none. The default is UTC. */

@@ -20,10 +20,17 @@ const classicSchema = z
   })
   .describe("Azure Anomaly Detector's algorithm, with the tutorial's settings as defaults.");
 
+export const DEFAULT_FALSE_ALARMS_PER_WEEK = 0.7;
+
 const adaptiveSchema = z
   .strictObject({
     kind: z.literal("adaptive"),
-    falseAlarmsPerWeek: z.number().gt(0).max(100).default(0.5).describe("How many false alarms a series may raise."),
+    falseAlarmsPerWeek: z
+      .number()
+      .min(0.01)
+      .max(20)
+      .default(DEFAULT_FALSE_ALARMS_PER_WEEK)
+      .describe("About how many false alarms a week an hourly series may raise. Lower widens every limit."),
     direction: z.enum(["both", "up", "down"]).default("both").describe("Which way a value must stray to be flagged."),
     minDeviation: z
       .number()
@@ -35,7 +42,7 @@ const adaptiveSchema = z
 
 export const engineSchema = oneOfKinds([classicSchema, adaptiveSchema]);
 
-export const DEFAULT_ENGINE = "classic";
+export const DEFAULT_ENGINE = "adaptive";
 
 export type ClassicSettings = z.output<typeof classicSchema>;
 export type AdaptiveSettings = z.output<typeof adaptiveSchema>;

@@ -36,6 +36,21 @@ export function zoneOffset(timezone: string): (time: number) => number {
   return (time) => Math.round(zone.offset(time) * MINUTE);
 }
 
+/** What a zone's clocks show at an instant. It asks the zone once a day, as long as times move forward. */
+export function localClock(timezone: string): (time: number) => number {
+  if (timezone === "UTC") return (time) => time;
+  const offsetAt = zoneOffset(timezone);
+  let known = { day: Number.NaN, atStart: 0, atEnd: 0 };
+  return (time) => {
+    const day = Math.floor(time / DAY);
+    if (day !== known.day) {
+      const atStart = day === known.day + 1 ? known.atEnd : offsetAt(day * DAY);
+      known = { day, atStart, atEnd: offsetAt((day + 1) * DAY) };
+    }
+    return time + (known.atStart === known.atEnd ? known.atStart : offsetAt(time));
+  };
+}
+
 function evenGrid(step: number, origin: number): Grid {
   return { step, indexOf: (time) => Math.floor((time - origin) / step), startOf: (index) => origin + index * step };
 }

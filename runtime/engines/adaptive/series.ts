@@ -1,39 +1,90 @@
-import { InputError } from "../../errors.ts";
-import type { AdaptiveSettings } from "../../settings/engine.ts";
-import { type Judgement, notJudged, type SeriesResult, type SeriesRun } from "../engine.ts";
-import { median } from "../math/order.ts";
+import { CALM_WINDOWS_TO_END } from "../../alerts/incident.ts";
+import { type AdaptiveSettings, DEFAULT_FALSE_ALARMS_PER_WEEK } from "../../settings/engine.ts";
+import { localClock } from "../../windows/grid.ts";
+import { type Judgement, notJudged, type Point, type SeriesResult, type SeriesRun } from "../engine.ts";
+import { Model, WARM_UP_WINDOWS } from "./model.ts";
+import { type Recordable, restore, save, type Tape } from "./tape.ts";
+import { TUNING } from "./tuning.ts";
+import { type Ruling, rule } from "./verdict.ts";
 
-/** How many windows the engine sees before its first verdict. */
-export const WARM_UP_WINDOWS = 23;
-const HISTORY = 168;
-const PREFIX = "adaptive.0:";
+export { WARM_UP_WINDOWS };
 
-/** Judges each point by its distance from the running median. */
-export function judgeAdaptive(run: SeriesRun & { engine: AdaptiveSettings }): SeriesResult {
-  if (run.state !== undefined && !run.state.startsWith(PREFIX)) {
-    throw new InputError("The state is not one that the adaptive engine saved; leave it out to start again.");
+type AdaptiveRun = SeriesRun & { engine: AdaptiveSettings };
+
+/**
+ * Judges each point from those before it. docs/adaptive.md explains how.
+ *
+ * @throws InputError if the state is damaged, or not this engine's.
+ */
+export function judgeAdaptive(run: AdaptiveRun): SeriesResult {
+  const series = new AdaptiveSeries(run);
+  if (run.state !== undefined) restore(series, run.state);
+  return { judgements: run.points.map((point) => series.judge(point)), state: save(series) };
+}
+
+class AdaptiveSeries implements Recordable {
+  readonly #settings: AdaptiveSettings;
+  readonly #tolerance: number;
+  readonly #isAverage: boolean;
+  readonly #clockAt: (time: number) => number;
+  readonly #model = new Model();
+  #usualCount = 0;
+  /** The excess that the open incident last alerted at; 0 if none is open. */
+  #reported = 0;
+  #calmWindows = 0;
+
+  constructor({ engine, aggregate, timezone }: AdaptiveRun) {
+    this.#settings = engine;
+    this.#tolerance = (engine.falseAlarmsPerWeek / DEFAULT_FALSE_ALARMS_PER_WEEK) ** TUNING.toleranceExponent;
+    this.#isAverage = aggregate === "avg";
+    this.#clockAt = localClock(timezone);
   }
-  const [flag = 0, ...history] = run.state?.slice(PREFIX.length).split(",").map(Number) ?? [];
-  let wasAnomaly = flag === 1;
-  const judgements = run.points.map(({ value }): Judgement => {
-    const past = Float64Array.from(history);
-    if (history.push(value) > HISTORY) history.shift();
-    if (past.length < WARM_UP_WINDOWS) return notJudged(`warming up: ${past.length + 1} of ${WARM_UP_WINDOWS} windows`);
-    const expectedValue = median(past);
-    const margin = 2 * past.map((old) => Math.abs(old - expectedValue)).sort()[Math.floor(0.95 * past.length)]!;
-    const distance = Math.abs(value - expectedValue);
-    const isAnomaly = distance > margin;
-    const alert = isAnomaly && !wasAnomaly;
-    wasAnomaly = isAnomaly;
+
+  judge({ time, value, count }: Point): Judgement {
+    const model = this.#model;
+    const observation = { time, clockTime: this.#clockAt(time), value, trust: this.#trustIn(count) };
+    const assessment = model.observe(observation, this.#tolerance);
+    if (model.age <= WARM_UP_WINDOWS) {
+      model.advance(time, false);
+      return notJudged(`warming up: ${model.age} of ${WARM_UP_WINDOWS} windows`);
+    }
+    const ruling = rule(value, assessment, this.#settings);
+    const alert = this.#followIncident(ruling);
+    model.advance(time, this.#reported > 0);
+    const { expected, up, down } = assessment;
+    const { minDeviation } = this.#settings;
     return {
-      expectedValue,
-      lowerBound: expectedValue - margin,
-      upperBound: expectedValue + margin,
-      isAnomaly,
-      score: distance && distance / (distance + margin),
+      // Adding 0 turns -0 into 0, as a trip through JSON does.
+      expectedValue: expected + 0,
+      lowerBound: expected - Math.max(down, minDeviation) + 0,
+      upperBound: expected + Math.max(up, minDeviation) + 0,
+      isAnomaly: ruling.isAnomaly,
+      score: ruling.score,
       alert,
-      reason: isAnomaly ? `${value > expectedValue ? "above" : "below"} the normal band` : "",
+      reason: ruling.reason,
     };
-  });
-  return { judgements, state: PREFIX + [Number(wasAnomaly), ...history].join(",") };
+  }
+
+  record(tape: Tape): void {
+    this.#model.record(tape);
+    this.#usualCount = tape.number(this.#usualCount);
+    this.#reported = tape.number(this.#reported);
+    this.#calmWindows = tape.number(this.#calmWindows);
+  }
+
+  /** An average of a quarter of the usual events is twice as noisy. */
+  #trustIn(count: number): number {
+    const events = Math.max(count, 1);
+    this.#usualCount += (events - this.#usualCount) / Math.min(this.#model.age + 1, TUNING.levelMemory);
+    return this.#isAverage ? Math.sqrt(Math.min(events / this.#usualCount, 1)) : 1;
+  }
+
+  /** @returns Whether a person should be told. */
+  #followIncident({ isAnomaly, excess }: Ruling): boolean {
+    this.#calmWindows = isAnomaly ? 0 : Math.min(this.#calmWindows + 1, CALM_WINDOWS_TO_END);
+    if (this.#calmWindows === CALM_WINDOWS_TO_END) this.#reported = 0;
+    if (!isAnomaly || excess < TUNING.muchWorse * this.#reported) return false;
+    this.#reported = excess;
+    return true;
+  }
 }

@@ -1,6 +1,7 @@
 import { CALM_WINDOWS_TO_END } from "../../alerts/incident.ts";
 import type { ClassicSettings } from "../../settings/engine.ts";
 import { type Judgement, notJudged, type SeriesResult, type SeriesRun } from "../engine.ts";
+import { compareWithExpected } from "../wording.ts";
 import { type Cadence, cadenceOf } from "./cadence.ts";
 import { detectLast } from "./index.ts";
 import { type Lookback, planLookbacks, type Unjudged } from "./lookback.ts";
@@ -115,18 +116,8 @@ function toJudgement(value: number, reply: LastDetectReply): Judgement {
     isAnomaly: reply.isAnomaly,
     score: reply.isAnomaly ? 0.5 + strayed / 2 : strayed / 2,
     alert: false,
-    reason: reply.isAnomaly ? describe(value, expectedValue) : "",
+    reason: reply.isAnomaly ? compareWithExpected(value, expectedValue) : "",
   };
-}
-
-function describe(value: number, expected: number): string {
-  const side = value > expected ? "above" : "below";
-  const ratio = value / expected;
-  const percent = Math.round(100 * Math.abs(ratio - 1));
-  // A ratio says little across zero, or against an expected value of next to nothing.
-  if (expected <= 0 || value < 0 || ratio >= 1000 || percent === 0) return `${side} the expected value`;
-  if (ratio < 2) return `${percent}% ${side} the expected value`;
-  return `${Number(ratio.toFixed(ratio < 10 ? 1 : 0))} times the expected value`;
 }
 
 /** Sets `alert` where the judgement starts an incident or makes it much worse, and returns the incident after it. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { engineSchema } from "../../settings/engine.ts";
-import { stepSchema, timezoneSchema } from "../../settings/window.ts";
+import { DEFAULT_ENGINE, engineSchema } from "../../settings/engine.ts";
+import { AGGREGATES, stepSchema, timezoneSchema } from "../../settings/window.ts";
 import type { Verdict } from "../../verdict.ts";
 import { valueSchema } from "./detect.ts";
 import { errorSchema } from "./errors.ts";
@@ -22,7 +22,8 @@ export const batchSettingsSchema = z.strictObject({
     .union([z.literal("row"), stepSchema], { error: 'write a step such as "1h" or "1 month", or "row"' })
     .describe("The windows' step, or `row` for points in the order given."),
   timezone: timezoneSchema.default("UTC").describe("The IANA time zone in which days and weeks begin."),
-  engine: engineSchema,
+  aggregate: z.enum(AGGREGATES).optional().describe("Under `avg`, `adaptive` trusts a window with few events less."),
+  engine: engineSchema.prefault(DEFAULT_ENGINE),
   state: z.string().nullish().describe("What the last request returned for this series; absent at its start."),
 });
 

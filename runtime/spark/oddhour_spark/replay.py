@@ -99,7 +99,8 @@ def _apply_coverage(scope: Scope, start: int, windows: list[Point]) -> tuple[lis
     if not scope.monitor.is_total:
         return windows, []
     is_whole = dict(_covered_windows(scope, start))
-    points = {time: Point(time, 0, 0.0) for time in is_whole} | {window.time: window for window in windows}
+    quiet = {time: Point(time, 0, 0.0) for time, whole in is_whole.items() if whole}
+    points = quiet | {window.time: window for window in windows}
     ordered = sorted(points.values())
     return (
         [point for point in ordered if is_whole.get(point.time, True)],

@@ -117,6 +117,7 @@ def _encode(run: Run) -> dict[str, Any]:
         "id": run.series,
         "every": run.monitor.every,
         "timezone": run.monitor.timezone,
+        "aggregate": run.monitor.aggregate,
         "engine": run.monitor.engine,
         "state": run.state,
         "points": [
