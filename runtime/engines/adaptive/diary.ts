@@ -78,7 +78,8 @@ export class Diary implements Recordable {
         if (precedent !== undefined) this.#precedents.push(precedent);
       }
     }
-    this.daily = days.length >= 2 ? medianOfFew(days) : undefined;
+    // With fewer than three, yesterday's spike would be expected again.
+    this.daily = days.length >= 3 ? medianOfFew(days) : undefined;
     // Until three weeks can outvote an odd one, the daily value has a vote.
     if (weeks.length > 0 && weeks.length < 3 && this.daily !== undefined) weeks.push(this.daily);
     this.weekly = weeks.length > 0 ? medianOfFew(weeks) : this.daily;

@@ -29,6 +29,8 @@ class AdaptiveSeries implements Recordable {
   readonly #clockAt: (time: number) => number;
   readonly #model = new Model();
   #usualCount = 0;
+  /** The least value so far, or 0. */
+  #least = 0;
   /** The excess that the open incident last alerted at; 0 if none is open. */
   #reported = 0;
   #calmWindows = 0;
@@ -42,6 +44,7 @@ class AdaptiveSeries implements Recordable {
 
   judge({ time, value, count }: Point): Judgement {
     const model = this.#model;
+    this.#least = Math.min(this.#least, value);
     const observation = { time, clockTime: this.#clockAt(time), value, trust: this.#trustIn(count) };
     const assessment = model.observe(observation, this.#tolerance);
     if (model.age <= WARM_UP_WINDOWS) {
@@ -53,11 +56,13 @@ class AdaptiveSeries implements Recordable {
     model.advance(time, this.#reported > 0);
     const { expected, up, down } = assessment;
     const { minDeviation } = this.#settings;
+    // A band that reaches below zero says nothing about likes or latencies.
+    const floor = this.#least < 0 ? Number.NEGATIVE_INFINITY : 0;
     return {
       // Adding 0 turns -0 into 0, as a trip through JSON does.
-      expectedValue: expected + 0,
-      lowerBound: expected - Math.max(down, minDeviation) + 0,
-      upperBound: expected + Math.max(up, minDeviation) + 0,
+      expectedValue: Math.max(expected, floor) + 0,
+      lowerBound: Math.max(expected - Math.max(down, minDeviation), floor) + 0,
+      upperBound: Math.max(expected + Math.max(up, minDeviation), floor) + 0,
       isAnomaly: ruling.isAnomaly,
       score: ruling.score,
       alert,
@@ -68,6 +73,7 @@ class AdaptiveSeries implements Recordable {
   record(tape: Tape): void {
     this.#model.record(tape);
     this.#usualCount = tape.number(this.#usualCount);
+    this.#least = tape.number(this.#least);
     this.#reported = tape.number(this.#reported);
     this.#calmWindows = tape.number(this.#calmWindows);
   }
