@@ -19,7 +19,7 @@ console.log(`Node ${process.versions.node} on ${cpus().length} cores of ${cpus()
 for (const name of chosen === undefined ? available : [chosen]) {
   console.log(`\n## ${name}\n`);
   const file = fileURLToPath(new URL(name + SUFFIX, folder));
-  const { status } = spawnSync(process.execPath, ["--import", "tsx", "--expose-gc", file, ...args], {
+  const { status } = spawnSync(process.execPath, ["--import", "tsx", "--max-old-space-size=6000", file, ...args], {
     stdio: "inherit",
   });
   if (status !== 0) process.exitCode = 1;

@@ -6,6 +6,7 @@ import { MEBIBYTE } from "../runtime/service/limits.ts";
 import { cycleWithSpike, ENTIRE, KEYED, LAST, metric } from "../test/service/requests.ts";
 import { startNode, startOddhour } from "../test/support/process.ts";
 import { TEST_KEY } from "../test/support/service.ts";
+import { checkBar } from "./report.ts";
 
 const CONNECTIONS = 8;
 const CASES = [
@@ -82,5 +83,5 @@ await withService(async (url) => {
   const early = await residentAfter(MEMORY_REQUESTS);
   const late = await residentAfter(9 * MEMORY_REQUESTS);
   console.log(`Resident: ${early} MiB after ${MEMORY_REQUESTS} requests, ${late} MiB after ${10 * MEMORY_REQUESTS}.`);
-  if (late > FLAT * early) throw new Error("Memory is not flat.");
+  checkBar("memory at ten times the requests", late / early, { atMost: FLAT });
 });

@@ -3,6 +3,7 @@ import { fileURLToPath } from "node:url";
 import type { MonitorInput } from "../runtime/settings/monitor.ts";
 import { declareStack } from "../test/support/spark-stack.ts";
 import { LocalWorkspace } from "../test/support/spark-workspace.ts";
+import { checkBar, secondsOf } from "./report.ts";
 
 const SERIES = 1000;
 const HOURS = 100;
@@ -25,19 +26,13 @@ function eventsQuery(events: number): string {
     FROM range(0, ${events}, 1, 1) LATERAL VIEW explode(sequence(0, int(id % 100 = 0)))`;
 }
 
-async function seconds(work: () => Promise<unknown>): Promise<number> {
-  const started = performance.now();
-  await work();
-  return (performance.now() - started) / 1000;
-}
-
 async function measure(events: number): Promise<{ analyze: number; detect: number; peer: number }> {
   const name = `size_${events}`;
   await workspace.deploy(await declareStack(MONITORS, { schema: name }, firstStack));
   await workspace.publishQuery(eventsQuery(events), name);
-  const analyze = await seconds(() => workspace.runTask("analyze", { hub: name }));
-  const detect = await seconds(() => workspace.runTask("detect"));
-  const peer = await seconds(() => workspace.runFile(PEER, { hub: name }, "listen"));
+  const analyze = await secondsOf(() => workspace.runTask("analyze", { hub: name }));
+  const detect = await secondsOf(() => workspace.runTask("detect"));
+  const peer = await secondsOf(() => workspace.runFile(PEER, { hub: name }, "listen"));
   const totals = await workspace.query(`SELECT count(*) AS verdicts, sum(count) AS events FROM ${name}.verdicts`);
   assert.deepEqual(totals, [{ verdicts: SERIES * HOURS, events }]);
   return { analyze, detect, peer };
@@ -65,9 +60,7 @@ try {
     const rate = Math.round(events / (analyze + detect)).toLocaleString("en");
     console.log(`| ${events.toLocaleString("en")} | ${cells.join(" | ")} | ${rate} | ${peer.toFixed(0)} s |`);
   }
-  const growth = totals[1]! / totals[0]!;
-  console.log(`\n${LARGE / SMALL} times the events took ${growth.toFixed(1)} times as long (bar: ${LARGE / SMALL}).`);
-  if (growth > LARGE / SMALL) process.exitCode = 1;
+  checkBar("time at ten times the events", totals[1]! / totals[0]!, { atMost: LARGE / SMALL });
 } finally {
   await workspace.stop();
 }

@@ -18,6 +18,10 @@ export class Forecast implements Recordable {
   readonly #guesses = [0, 0, 0, 0];
   #winner = 0;
   #chosen = 0;
+  /** Points since a rhythm could first take part. What came before says nothing about the race. */
+  #raced = 0;
+  /** The winner's misses as a share of the flat level's, at their lowest so far. */
+  #bestShare = TUNING.strongRhythm;
 
   /** How widely recent values range. */
   get spread(): number {
@@ -54,7 +58,9 @@ export class Forecast implements Recordable {
    */
   learn(value: number, age: number, worstMiss: number): void {
     if (age > 0) {
-      const rate = 1 / Math.min(age, TUNING.errorMemory);
+      if (this.#raced > 0 || this.diary.daily !== undefined) this.#raced++;
+      const counted = this.#raced > 0 ? this.#raced + TUNING.raceHandicap : age;
+      const rate = 1 / Math.min(age, counted, TUNING.errorMemory);
       for (let i = 0; i < this.#errors.length; i++) {
         const error = Math.sqrt(Math.min(Math.abs(difference(value, this.#guesses[i]!)), worstMiss));
         this.#errors[i]! += rate * (error - this.#errors[i]!);
@@ -83,8 +89,18 @@ export class Forecast implements Recordable {
     return shift;
   }
 
+  /** By what factor a rhythm has shrunk the misses since the last call, so that those from before it can be scaled. */
+  takeImprovement(): number {
+    const before = this.#bestShare;
+    const share = (this.#errors[this.#winner]! / this.#errors[0]!) ** 2;
+    if (share < before) this.#bestShare = Math.max(share, TUNING.strongestRhythm);
+    return this.#bestShare / before;
+  }
+
   record(tape: Tape): void {
     for (const part of [this.diary, ...this.#offsets]) part.record(tape);
+    this.#raced = tape.number(this.#raced);
+    this.#bestShare = tape.number(this.#bestShare);
     this.#errors = this.#errors.map(tape.number);
   }
 

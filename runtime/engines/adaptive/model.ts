@@ -81,7 +81,7 @@ export class Model implements Recordable {
       return;
     const byTime = (time - this.#block.since) / WEEK / TUNING.halfLifeWeeks;
     const fade = 0.5 ** Math.min(Math.max(byTime, length / TUNING.longestHalfLife), length / TUNING.shortestHalfLife);
-    this.#band.closeBlock(fade, (peak, side) => this.#temper(peak, side));
+    this.#band.closeBlock(fade * this.#forecast.takeImprovement(), (peak, side) => this.#temper(peak, side));
     this.#extremes.closeBlock(fade, (peak) => peak);
     this.#records.closeBlock(fade);
     const weeks = Math.min(Math.max(time - this.#firstTime, 0) / WEEK, this.age / POINTS_THAT_MAKE_A_WEEK);

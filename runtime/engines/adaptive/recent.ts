@@ -11,6 +11,16 @@ export function medianOfFew(values: number[]): number {
   return values.length === 0 ? 0 : (values[(values.length - 1) >> 1]! + values[values.length >> 1]!) / 2;
 }
 
+function placeOf(value: number, sorted: Float64Array): number {
+  let [low, high] = [0, sorted.length - 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle]! < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 /** The newest few numbers of a stream, and their quantiles. */
 export class Recent implements Recordable {
   readonly #capacity: number;
@@ -39,7 +49,7 @@ export class Recent implements Recordable {
     const isFull = this.#inOrder.push(value) > this.#capacity;
     const last = Math.min(this.#inOrder.length, this.#capacity) - 1;
     // The oldest value's place slides to where the new one belongs.
-    let place = isFull ? sorted.indexOf(this.#inOrder.shift()!) : last;
+    let place = isFull ? placeOf(this.#inOrder.shift()!, sorted) : last;
     for (; place > 0 && sorted[place - 1]! > value; place--) sorted[place] = sorted[place - 1]!;
     for (; place < last && sorted[place + 1]! < value; place++) sorted[place] = sorted[place + 1]!;
     sorted[place] = value;

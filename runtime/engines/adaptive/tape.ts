@@ -34,7 +34,7 @@ export function save(model: Recordable): string {
 
 /** @throws InputError if the state is damaged, or not this engine's. */
 export function restore(model: Recordable, state: string): void {
-  const bytes = Uint8Array.from(Buffer.from(state.slice(PREFIX.length), "base64"));
+  const bytes = new Uint8Array(Buffer.from(state.slice(PREFIX.length), "base64"));
   demand(state.startsWith(PREFIX) && bytes.length % Float64Array.BYTES_PER_ELEMENT === 0);
   const doubles = new Float64Array(bytes.buffer);
   demand(doubles.at(-1) === checksumOf(doubles.subarray(0, -1)));

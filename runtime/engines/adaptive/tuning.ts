@@ -9,6 +9,11 @@ export const TUNING = {
   driftMemory: 8,
   /** How long the forecasts' errors are remembered. */
   errorMemory: 300,
+  /** When a rhythm joins the race, all that came before counts as this many points. */
+  raceHandicap: 48,
+  /** A rhythm that cuts the misses to under this share also shrinks the peaks from before it was learnt. */
+  strongRhythm: 0.28,
+  strongestRhythm: 0.01,
   /** A richer forecast must cut the error to this share to be used. */
   rhythmMustGain: 0.95,
   driftMustGain: 0.75,
@@ -18,7 +23,7 @@ export const TUNING = {
   /** A block stays open through an incident, up to this length, so that the incident is one peak. */
   longestBlock: 24,
   /** Peaks halve in this many weeks or this many points, whichever is sooner, but never within `shortestHalfLife`. */
-  halfLifeWeeks: 11,
+  halfLifeWeeks: 10,
   longestHalfLife: 6600,
   shortestHalfLife: 100,
   /** Each side's limit rests on at least this share of the other side's peak. */
@@ -28,16 +33,16 @@ export const TUNING = {
   firstRank: 1.5,
   ranksPerWeek: 1.65,
   deepestRank: 7.4,
-  bandMargin: 1.55,
+  bandMargin: 1.52,
   /** Beyond this many bands, a peak is remembered only by a power of its excess. */
   knee: 1.17,
   powerBeyondKnee: 0.35,
   /** The band is at least this share of the spread of recent values. */
-  leastBand: 0.3,
+  leastBand: 0.35,
   /** And at least this many usual misses, which for a bell curve is a little over three deviations. */
   leastBandInMisses: 4.7,
   /** Limits are twice as wide at this age, when little is known, and narrow from there. */
-  youth: 22,
+  youth: 25,
 
   /** The records are watched from this age. */
   recordsFrom: 168,

@@ -94,7 +94,8 @@ export function syntheticQuestion(seed: number): Question & { shape: string } {
   const [shape, make] = random.pick<[string, Shape]>(Object.entries(SHAPES));
   const [granularity, customInterval, cycles] = random.pick(CADENCES);
   const cycle = random.pick(cycles);
-  const length = Math.min(random.integer(...random.pick(LENGTHS)), granularity === "yearly" ? MAX_YEARS : Infinity);
+  const [shortest, longest] = random.pick(LENGTHS);
+  const length = Math.min(random.integer(shortest, longest), granularity === "yearly" ? MAX_YEARS : Infinity);
   const all = withSpikes(random, Array.from(Array(length).keys(), make(random, length, cycle)));
   const scale = random.pick([1, 1, 1, 1, 1, -1, 1e-3, 1e6]);
   const slots = granularity !== "none" && random.chance(0.3) ? withGaps(random, length) : [...all.keys()];
