@@ -20,10 +20,10 @@ test("posts depend on the seed, and not on where the stream is cut", () => {
   expect(demoPosts(2, hourly, [NOON, until])[0]?.timestamp).not.toBe(whole[0]?.timestamp);
 });
 
-test("any three days have an anomaly", () => {
+test("any week has an anomaly", () => {
   fc.assert(
     fc.property(fc.nat(), fc.nat(1_000_000), (seed, start) =>
-      Array.from({ length: 72 }).some((_, hour) => plantedAnomaly(seed, start + hour)),
+      Array.from({ length: 168 }).some((_, hour) => plantedAnomaly(seed, start + hour)),
     ),
   );
 });

@@ -63,7 +63,7 @@ export class Diary implements Recordable {
     this.#slot = tape.number(this.#slot) | 0;
     this.#pointsInSlot = tape.number(this.#pointsInSlot);
     const taken: number[] = [];
-    for (const slot of this.#slots) if (slot !== 0) taken.push(slot);
+    for (let place = 0; place < PLACES; place++) if (this.#slots[place] !== 0) taken.push(this.#slots[place]!);
     const means = tape.list(
       taken.map((slot) => this.#means[slot % PLACES]!),
       PLACES,

@@ -28,17 +28,15 @@ export class Records implements Recordable {
    * @returns The signal that is farthest along, of those that are at a new high.
    */
   watch(value: number, strangeness: number, age: number, least: number): BrokenRecord | undefined {
-    const follow = (mean: number, next: number, memory: number): number =>
-      mean + (next - mean) / Math.min(age + 1, memory);
     if (age === 0) this.#baseline = value;
     const baseline = this.#baseline;
     // One huge value would otherwise drag the means for weeks.
     const reach = TUNING.recordClip * this.#tails[0]!.sizeAt(sideOf(value - baseline), 0) || Number.POSITIVE_INFINITY;
     const tamed = Math.min(Math.max(value, baseline - reach), baseline + reach);
     const [meanBefore, strangenessBefore] = [this.#runningMean, this.#strangeness];
-    this.#baseline = follow(baseline, tamed, TUNING.baselineMemory);
-    this.#runningMean = follow(this.#runningMean, tamed, TUNING.shiftMemory);
-    this.#strangeness = follow(this.#strangeness, Math.min(strangeness, reach), TUNING.strangenessMemory);
+    this.#baseline = follow(baseline, tamed, age, TUNING.baselineMemory);
+    this.#runningMean = follow(this.#runningMean, tamed, age, TUNING.shiftMemory);
+    this.#strangeness = follow(this.#strangeness, Math.min(strangeness, reach), age, TUNING.strangenessMemory);
     if (this.#strangeness <= ROUNDING * Math.abs(baseline)) this.#strangeness = 0;
 
     const deviations = [difference(value, baseline), difference(this.#runningMean, baseline), this.#strangeness];
@@ -81,4 +79,9 @@ export class Records implements Recordable {
     this.#runningMean = tape.number(this.#runningMean);
     this.#strangeness = tape.number(this.#strangeness);
   }
+}
+
+/** A running mean that is the plain mean until it has `memory` values. */
+function follow(mean: number, next: number, age: number, memory: number): number {
+  return mean + (next - mean) / Math.min(age + 1, memory);
 }

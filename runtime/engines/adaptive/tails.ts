@@ -32,7 +32,9 @@ export class Tails implements Recordable {
 
   /** The size of the peak of a rank, which may lie between two; 0 if there is none to go by. */
   sizeAt(side: Side, rank: number): number {
-    return Math.max(this.#ownSizeAt(side, rank), TUNING.otherSideShare * this.#ownSizeAt(1 - side, rank));
+    const own = this.#ownSizeAt(side, rank);
+    const borrowed = TUNING.otherSideShare * this.#ownSizeAt(1 - side, rank);
+    return own === 0 ? borrowed : Math.max(own, Math.min(borrowed, TUNING.mostBorrowed * own));
   }
 
   /** @param temper What a side's new peak is remembered as. */

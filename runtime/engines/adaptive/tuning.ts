@@ -28,6 +28,8 @@ export const TUNING = {
   shortestHalfLife: 100,
   /** Each side's limit rests on at least this share of the other side's peak. */
   otherSideShare: 0.82,
+  /** But on at most this many times its own, so that a habit of spikes doesn't hide dips. */
+  mostBorrowed: 3,
 
   /** The band rests on the peak of this rank, counted from 0. It deepens with the weeks, as peaks pile up. */
   firstRank: 1.5,

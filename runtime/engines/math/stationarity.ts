@@ -14,7 +14,7 @@ export function hasUnitRoot(values: Float64Array): boolean {
 }
 
 /** With Bartlett's window, whose width follows Hobijn, Franses and Ooms (1998). NaN for a constant series. */
-export function kpssStatistic(values: Float64Array): number {
+function kpssStatistic(values: Float64Array): number {
   const n = values.length;
   const residuals = centred(values);
   let level = laggedProduct(residuals, 0);
@@ -41,7 +41,7 @@ export function kpssStatistic(values: Float64Array): number {
 }
 
 /** With the number of lagged steps that minimises AIC, up to Schwert's bound. NaN where the fit is degenerate. */
-export function dickeyFullerStatistic(values: Float64Array): number {
+function dickeyFullerStatistic(values: Float64Array): number {
   const n = values.length;
   const levels = centred(values);
   const steps = differences(values);

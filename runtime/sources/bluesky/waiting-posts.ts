@@ -9,7 +9,7 @@ export interface Capacity {
 }
 
 /** Above an hour of the whole network's posts. */
-export const CAPACITY: Capacity = { posts: 300_000, likes: 500_000 };
+const CAPACITY: Capacity = { posts: 300_000, likes: 500_000 };
 
 interface WaitingPost {
   time: number;

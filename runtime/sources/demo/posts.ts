@@ -9,13 +9,13 @@ const USUAL_POSTS = 30;
 const USUAL_LIKES = 12;
 
 /** Each run of this many windows has one anomaly, kept away from its ends so that no two are close. */
-const WINDOWS_PER_ANOMALY = 48;
+const WINDOWS_PER_ANOMALY = 84;
 const ANOMALY_MARGIN = 12;
 
 /** What each kind of anomaly multiplies. Both numbers move, so that it shows under every aggregate. */
 const ANOMALIES = {
   viral: { posts: 3, likes: 4 },
-  slump: { posts: 0.2, likes: 0.1 },
+  slump: { posts: 0.5, likes: 0.1 },
 };
 
 /** The anomaly planted in a window, if any. */
