@@ -57,7 +57,7 @@ _decode = json.JSONDecoder(parse_int=float, parse_constant=_refuse_constant).dec
 
 def read_message(body: str) -> Event | Marker:
     try:
-        fields = _decode(body)
+        fields = _decode(body.removeprefix("\ufeff"))
     except (ValueError, RecursionError):
         fields = None
     if not isinstance(fields, dict):
