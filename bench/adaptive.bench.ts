@@ -2,12 +2,14 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { judge } from "../runtime/index.ts";
 import { HOUR } from "../runtime/settings/duration.ts";
 import { SHAPES } from "../test/engines/classic/synthetic.ts";
 import { seededRandom } from "../test/support/random.ts";
 import { mavenJars } from "../test/support/spark-tools.ts";
 import { checkBar, medianOf, secondsOf } from "./report.ts";
+
+// What users import is the built package.
+const { judge }: typeof import("../runtime/index.ts") = await import(new URL("../dist/index.js", import.meta.url).href);
 
 const POINTS = 100_000;
 const valueAt = SHAPES.twoCycles(seededRandom(1), POINTS, 24);

@@ -38,7 +38,7 @@ async function loadMilliseconds({ series, hours, fragment, content }: Case): Pro
   );
 
   const milliseconds = await medianOf(9, async () => {
-    const page = await browser.newPage();
+    const page = await browser.newPage({ bypassCSP: true });
     await page.goto(`${url}/${fragment}`, { waitUntil: "commit" });
     const shown = await page.waitForFunction(`document.querySelector(${JSON.stringify(content)}) && performance.now()`);
     const time = Number(await shown.jsonValue());

@@ -7,19 +7,22 @@ import { CLI, readMetric, startNode, until } from "../test/support/process.ts";
 import { peakMegabytes, REPORT_PEAK_MEMORY } from "./peak-memory.ts";
 import { checkBar, rounded } from "./report.ts";
 
-const SERIES = 10_000;
 const HOURS = 5;
-const [SMALL, LARGE] = [300_000, 3_000_000];
 const PATIENCE = 900_000;
 const PEER = fileURLToPath(new URL("detector/bare-receiver.ts", import.meta.url));
 
+interface Load {
+  events: number;
+  series: number;
+}
+
 /** Synthetic events with ids, in order of time, spread evenly over the series. */
-async function hubWith(events: number): Promise<EventHubsStandIn> {
+async function hubWith({ events, series }: Load): Promise<EventHubsStandIn> {
   const hub = await EventHubsStandIn.start({ partitions: 1 });
   for (let i = 0; i < events; i++) {
     const timestamp = new Date(Date.UTC(2024, 0) + Math.floor((i * HOURS * HOUR) / events)).toISOString();
     hub.append(
-      [{ timestamp, value: i % 97, id: `event-${i}`, monitor: "bench", series: `series-${i % SERIES}` }],
+      [{ timestamp, value: i % 97, id: `event-${i}`, monitor: "bench", series: `series-${i % series}` }],
       "bench",
     );
   }
@@ -33,7 +36,7 @@ async function bareRate(hub: EventHubsStandIn, events: number): Promise<number> 
 }
 
 /** From the moment that it starts reading until every event is saved and every closed window is judged. */
-async function detectorRun(hub: EventHubsStandIn, events: number): Promise<{ rate: number; MB: number }> {
+async function detectorRun(hub: EventHubsStandIn, { events, series }: Load): Promise<{ rate: number; MB: number }> {
   const azurite = await startAzurite();
   await azurite.createContainer("oddhour");
   const detector = startNode([...REPORT_PEAK_MEMORY, CLI, "consume", "--port", "0"], {
@@ -54,24 +57,25 @@ async function detectorRun(hub: EventHubsStandIn, events: number): Promise<{ rat
       PATIENCE,
     );
   await reaches("oddhour_detector_events_total", events);
-  await reaches("oddhour_detector_verdicts_total", SERIES * (HOURS - 1));
+  await reaches("oddhour_detector_verdicts_total", series * (HOURS - 1));
   const rate = (1000 * events) / (performance.now() - start);
   await Promise.all([detector.stop(), azurite.stop()]);
   return { rate, MB: peakMegabytes(detector.output()) };
 }
 
-async function measure(
-  events: number,
-): Promise<{ "bare SDK a second": number; "detector a second": number; MB: number }> {
-  const hub = await hubWith(events);
-  const bare = await bareRate(hub, events);
-  const { rate, MB } = await detectorRun(hub, events);
+async function measure(load: Load): Promise<Load & Record<"bare SDK" | "detector" | "share" | "MB", number>> {
+  const hub = await hubWith(load);
+  const bare = await bareRate(hub, load.events);
+  const { rate, MB } = await detectorRun(hub, load);
   await hub.stop();
-  return { "bare SDK a second": rounded(bare), "detector a second": rounded(rate), MB: rounded(MB) };
+  return { ...load, "bare SDK": rounded(bare), detector: rounded(rate), share: rounded(rate / bare), MB: rounded(MB) };
 }
 
-const [small, large] = [await measure(SMALL), await measure(LARGE)];
-console.table({ [`${SMALL} events`]: small, [`${LARGE} events`]: large });
-checkBar("share of the bare SDK's rate", large["detector a second"] / large["bare SDK a second"], { atLeast: 0.7 });
-checkBar(`MB with ${SERIES} series`, large.MB, { atMost: 512 });
-checkBar("memory at ten times the events", large.MB / small.MB, { atMost: 1.25 });
+const narrow = await measure({ events: 1_000_000, series: 100 });
+const short = await measure({ events: 300_000, series: 10_000 });
+const long = await measure({ events: 3_000_000, series: 10_000 });
+console.table([narrow, short, long]);
+checkBar("share of the bare SDK's rate, with 100 series", narrow.share, { atLeast: 0.7 });
+checkBar("share of the bare SDK's rate, with 10,000 series", long.share, { atLeast: 0.7 });
+checkBar("MB with 10,000 series", long.MB, { atMost: 512 });
+checkBar("memory at ten times the events", long.MB / short.MB, { atMost: 1.25 });

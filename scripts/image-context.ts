@@ -19,7 +19,7 @@ const COMMONJS_GLOBALS = [
 ].join("\n");
 
 /** Writes the command and all its libraries into `folder`, to run with nothing but Node. */
-export async function writeImageContext(folder: string): Promise<void> {
+async function writeImageContext(folder: string): Promise<void> {
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, "package.json"), '{ "type": "module" }\n');

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { oneOfKinds } from "../../runtime/settings/kinds.ts";
 
-export const cpuSchema = z
+const cpuSchema = z
   .number()
   .min(0.25)
   .max(4)

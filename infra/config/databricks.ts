@@ -33,7 +33,7 @@ export const databricksSchema = z.strictObject(
     nodeType: z.string().min(1).max(100).default("Standard_D4ds_v5").describe("The virtual machine size of each node."),
     workers: z.int().min(0).max(1000).default(0).describe("Workers in each cluster. 0 gives a single node."),
     stopAfterIdle: durationSchema("10m", "6d")
-      .default("20m")
+      .prefault("20m")
       .describe("The interactive cluster stops after this long without work."),
     clusterUser: z
       .string()

@@ -25,7 +25,7 @@ export const jobSettingsSchema = z.strictObject({
     .describe("An existing Unity Catalog catalog. The default is the one that Databricks makes for the workspace."),
   schema: unityCatalogName.default("oddhour").describe("The schema to create for the tables and the checkpoint."),
   duplicateHorizon: durationSchema("0", "31d")
-    .default("1d")
+    .prefault("1d")
     .describe("Events with one id count once if their timestamps are at most this far apart."),
 });
 

@@ -18,7 +18,7 @@ import { targetKey } from "./state/outbox.ts";
 
 const TICK = SECOND;
 /** With this many messages waiting, a save is worth its cost at once. */
-const FULL_BATCH = 10_000;
+const FULL_BATCH = 30_000;
 /** How long one save may spend on verdicts, while new events wait. */
 const JUDGING_TIME = 2 * SECOND;
 /** How old the knowledge of another replica's saves may get. */

@@ -5,7 +5,7 @@ import { SECOND } from "../settings/duration.ts";
 import { type Inbox, readBody } from "./receiver.ts";
 
 /** Reading runs this far ahead of saving, which keeps both busy and bounds memory. */
-const MAX_UNSAVED = 30_000;
+export const MAX_UNSAVED = 60_000;
 /** An empty batch sooner than this means that the SDK has lost its way, and would spin. */
 const LEAST_EMPTY_WAIT = SECOND / 10;
 

@@ -65,7 +65,7 @@ export const detectorEnvironment = z.object({
   ...pipelineApp,
   ODDHOUR_HUB_CONSUMER_GROUP: text.default("$Default").describe("The consumer group that the replicas share."),
   ODDHOUR_HUB_TAKEOVER: durationSchema("2s", "10m")
-    .default("30s")
+    .prefault("30s")
     .describe("How long a replica may be gone before the others take its partitions."),
   ODDHOUR_ENDPOINT: httpUrl.optional().describe("The Anomaly Detector service that gives `classic` verdicts."),
   ODDHOUR_API_KEY: text.optional().describe("Secret. That service's key."),

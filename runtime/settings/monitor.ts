@@ -25,7 +25,7 @@ export const monitorSchema = z
         "Alert when the source has been silent this long. The default is three windows, and at least 15 minutes.",
       ),
     retention: durationSchema("1m", "3660d")
-      .default("400d")
+      .prefault("400d")
       .describe("How much history the detector keeps, up to 100,000 windows a series."),
     maxSeries: z
       .int()

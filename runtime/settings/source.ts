@@ -12,9 +12,9 @@ const language = z
   .default("en")
   .describe(`Only posts in this language count. \`${ANY_LANGUAGE}\` takes them all.`);
 
-function likesAfter(most: string): z.ZodDefault<z.ZodType<string, string | 0>> {
+function likesAfter(most: string): z.ZodPrefault<z.ZodType<string, string | 0>> {
   return durationSchema("0", most)
-    .default("1h")
+    .prefault("1h")
     .describe(
       `The age, up to ${most}, at which a post's likes are read. Verdicts come this much later. The aggregate \`count\` doesn't wait.`,
     );
@@ -71,7 +71,7 @@ const xSchema = z
     kind: z.literal("x"),
     ...xSearch,
     likesAfter: likesAfter("3d"),
-    pollEvery: durationSchema("2s", "1d").default("10s").describe("The pause between searches."),
+    pollEvery: durationSchema("2s", "1d").prefault("10s").describe("The pause between searches."),
     pageSize: z.int().min(10).max(100).default(100).describe("How many posts one request asks for."),
     dailyPosts: z
       .int()

@@ -45,10 +45,10 @@ export const windowSchema = z.strictObject({
   aggregate: z.enum(AGGREGATES).default("avg").describe("How a window's events become one value."),
   timezone: timezoneSchema.default("UTC").describe("The IANA time zone in which days and weeks begin."),
   lateness: durationSchema("0", "7d")
-    .default("1m")
+    .prefault("1m")
     .describe("Without progress markers, a window closes once an event this much newer than its end arrives."),
   idle: durationSchema("1s", "7d")
-    .default("5m")
+    .prefault("5m")
     .describe("Without progress markers, windows that have ended also close after this long with no event."),
 });
 

@@ -4,7 +4,7 @@ import { Registry } from "prom-client";
 import { afterAll, beforeAll, describe, expect, type TestContext, test } from "vitest";
 import { openCheckpoints } from "../../runtime/hub/checkpoints.ts";
 import { EventHubsReceiver } from "../../runtime/hub/event-hubs-receiver.ts";
-import { PartitionReader } from "../../runtime/hub/partition-reader.ts";
+import { MAX_UNSAVED, PartitionReader } from "../../runtime/hub/partition-reader.ts";
 import type { Envelope } from "../../runtime/hub/receiver.ts";
 import { detectorEnvironment, readEnvironment } from "../../runtime/settings/environment.ts";
 import { openStore } from "../../runtime/store/open.ts";
@@ -143,8 +143,8 @@ describe("a partition's reader", () => {
       patience: 20,
       onEventsLost() {},
     });
-    await reader.receive(batchOf(0, 30_000), "0");
-    const error = await reader.receive(batchOf(30_000, 1), "0").catch((error) => error);
+    await reader.receive(batchOf(0, MAX_UNSAVED), "0");
+    const error = await reader.receive(batchOf(MAX_UNSAVED, 1), "0").catch((error) => error);
     expect([error.message, error.retryable]).toEqual([expect.stringContaining("reading has paused"), undefined]);
   });
 

@@ -20,7 +20,7 @@ export interface Version {
   ids: string[];
 }
 
-export function xId(time: number, sequence: number): string {
+function xId(time: number, sequence: number): string {
   return String((BigInt(time - ID_EPOCH) << 22n) + BigInt(sequence));
 }
 

@@ -11,7 +11,7 @@ const TIMEOUT_MS = 30_000;
 
 export type Query = Parameters<typeof toQuery>[0];
 
-export class ApiError extends Error {
+class ApiError extends Error {
   readonly code: string;
 
   constructor({ code, message }: ErrorReply) {

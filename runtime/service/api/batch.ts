@@ -41,7 +41,7 @@ export const batchRequestSchema = z.object({
   series: z.array(batchSettingsSchema.extend({ points: batchPointsSchema })).max(BATCH_LIMITS.series),
 });
 
-export const verdictSchema: z.ZodType<Verdict> = z.object({
+const verdictSchema: z.ZodType<Verdict> = z.object({
   series: z.string(),
   timestamp: z.string(),
   count: z.number(),
