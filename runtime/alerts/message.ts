@@ -1,6 +1,6 @@
-import { formatNumber, formatTime } from "../dashboard/format.ts";
 import { type Place, toFragment } from "../dashboard/place.ts";
 import type { Verdict } from "../verdict.ts";
+import { formatNumber, formatTime } from "../wording.ts";
 import type { IncidentNotice, Notice, SilenceNotice } from "./notice.ts";
 
 /** What `oddhour alert test` sends. It has a kind of its own, so that no receiver takes it for an incident. */

@@ -1,4 +1,3 @@
-import { formatNumber } from "../dashboard/format.ts";
 import { type EngineFlags, engineSettings } from "../detect/engine-flags.ts";
 import { showProgress } from "../detect/progress.ts";
 import { type FileSeries, readSeries, type SeriesOptions } from "../detect/series.ts";
@@ -8,6 +7,7 @@ import { judgeFile } from "../detect/verdicts.ts";
 import { judgeSeries } from "../engines/judge.ts";
 import { WEEK } from "../settings/duration.ts";
 import type { EngineSettings } from "../settings/engine.ts";
+import { formatNumber } from "../wording.ts";
 import { type Accuracy, addSeries, emptyAccuracy } from "./accuracy.ts";
 
 export interface BacktestOptions extends SeriesOptions, EngineFlags {}

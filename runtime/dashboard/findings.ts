@@ -2,7 +2,7 @@ import type { MonitorStatus } from "../detector/history.ts";
 import type { SourceHealth } from "../hub/message.ts";
 import { MINUTE } from "../settings/duration.ts";
 import type { Monitor } from "../settings/monitor.ts";
-import { counted, formatNumber, formatRoughly } from "./format.ts";
+import { counted, formatNumber, formatRoughly } from "../wording.ts";
 import { windowsToWarmUp } from "./ranking.ts";
 import type { Finding, SeriesRow } from "./replies.ts";
 

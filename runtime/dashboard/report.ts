@@ -4,7 +4,7 @@ import { builtFile } from "../built-file.ts";
 import { InputError, messageOf } from "../errors.ts";
 import type { Verdict } from "../verdict.ts";
 import { createGrid } from "../windows/grid.ts";
-import { formatNumber } from "./format.ts";
+import { formatNumber } from "../wording.ts";
 import { pageStart } from "./pages.ts";
 import type { ReportIndex, Timeline } from "./replies.ts";
 import { toTimeline } from "./timeline.ts";

@@ -1,7 +1,6 @@
-import { formatNumber } from "../dashboard/format.ts";
-import { counted, listed, printable, quoted } from "../files/wording.ts";
 import type { EngineSettings } from "../settings/engine.ts";
 import type { Verdict } from "../verdict.ts";
+import { counted, formatNumber, listed, printable, quoted } from "../wording.ts";
 import { EVERY_ROW, type FileSeries } from "./series.ts";
 import { type Colours, markOf, timeFormat } from "./table.ts";
 

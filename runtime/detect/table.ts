@@ -1,9 +1,8 @@
 import picocolors from "picocolors";
-import { formatNumber } from "../dashboard/format.ts";
-import { printable } from "../files/wording.ts";
 import { DAY, MINUTE } from "../settings/duration.ts";
 import type { Verdict } from "../verdict.ts";
 import { zoneOffset } from "../windows/grid.ts";
+import { formatNumber, printable } from "../wording.ts";
 import type { FileSeries, Series } from "./series.ts";
 
 export type Colours = ReturnType<typeof picocolors.createColors>;

@@ -1,10 +1,10 @@
 import type { Point } from "../engines/engine.ts";
 import { InputError } from "../errors.ts";
-import { counted } from "../files/wording.ts";
 import type { Aggregate } from "../settings/window.ts";
 import { type Coverage, isTotal } from "../windows/coverage.ts";
 import type { Grid } from "../windows/grid.ts";
 import { Tally } from "../windows/tally.ts";
+import { counted } from "../wording.ts";
 
 const MAX_WINDOWS = 5_000_000;
 

@@ -1,8 +1,8 @@
 import { createColors } from "picocolors";
 import type { DestinationStream } from "pino";
-import { formatNumber } from "../dashboard/format.ts";
 import type { Monitor } from "../settings/monitor.ts";
 import type { Verdict } from "../verdict.ts";
+import { formatNumber, printable } from "../wording.ts";
 
 /** A backfill or a storm is for the dashboard. */
 const MAX_ANOMALIES_SHOWN = 5;
@@ -36,8 +36,3 @@ export const plainLog: DestinationStream = {
     process.stderr.write(`${printable(text)}${count === undefined ? "" : ` (${count})`}\n`);
   },
 };
-
-/** A series' name comes from whoever sent the event, and must not steer the terminal. */
-function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, " ");
-}

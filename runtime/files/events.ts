@@ -2,6 +2,7 @@ import { InputError } from "../errors.ts";
 import { MAX_NAME_LENGTH, parseInstant } from "../hub/message.ts";
 import type { Span } from "../windows/coverage.ts";
 import { MAX_MAGNITUDE } from "../windows/tally.ts";
+import { counted, quoted } from "../wording.ts";
 import { openInput } from "./bytes/input.ts";
 import { bucketEndColumn, postIdColumn, repostTest } from "./columns/posts.ts";
 import { isRule } from "./formats/header.ts";
@@ -9,7 +10,6 @@ import { HUB_COLUMNS } from "./formats/hub-messages.ts";
 import { findLayout, type Layout, noRows } from "./layout.ts";
 import type { FileOptions } from "./options.ts";
 import { type Batch, type Cell, isBlank, isMissing, isTrue, type Row, textOf } from "./table.ts";
-import { counted, quoted } from "./wording.ts";
 
 const MAX_IDS = 10_000_000;
 const MAX_REMEMBERED_NAMES = 200_000;

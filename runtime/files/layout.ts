@@ -1,4 +1,5 @@
 import { InputError } from "../errors.ts";
+import { quoted } from "../wording.ts";
 import { type Input, MEBIBYTE } from "./bytes/input.ts";
 import { findLabelColumn } from "./columns/label-column.ts";
 import { type Column, sampleOf } from "./columns/sample.ts";
@@ -13,7 +14,6 @@ import { Ledger } from "./ledger.ts";
 import type { FileOptions } from "./options.ts";
 import { peek } from "./streams.ts";
 import type { Batch, Cell, Row, Table } from "./table.ts";
-import { quoted } from "./wording.ts";
 
 const SAMPLE_ROWS = 5000;
 const SAMPLE_LENGTH = 16 * MEBIBYTE;

@@ -19,7 +19,7 @@ export function rowsOf(schema: z.ZodType, leaves: readonly string[] = []): Row[]
       for (const choice of (list ?? node).oneOf ?? []) {
         const kind = (choice.properties?.kind as Node | undefined)?.const;
         if (kind === undefined) continue;
-        const chosen = `${key}${list ? "[]" : ""}(${kind})`;
+        const chosen = `${key}(${kind})`;
         yield [chosen, "", choice.description ?? ""];
         yield* rowsUnder(choice, `${chosen}.`);
       }

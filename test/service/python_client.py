@@ -16,7 +16,9 @@ def connect(key=given["key"]):
 
 
 def hourly(options, points):
-    series = [models.TimeSeriesPoint(timestamp=datetime.fromisoformat(p["timestamp"]), value=p["value"]) for p in points]
+    series = [
+        models.TimeSeriesPoint(timestamp=datetime.fromisoformat(p["timestamp"]), value=p["value"]) for p in points
+    ]
     return options(series=series, granularity=models.TimeGranularity.HOURLY)
 
 

@@ -1,6 +1,6 @@
 import { render, type VNode } from "preact";
 import { useLayoutEffect, useState } from "preact/hooks";
-import { formatTime } from "../format.ts";
+import { formatTime } from "../../wording.ts";
 import { fromFragment, type Place } from "../place.ts";
 import type { MonitorsReply } from "../replies.ts";
 import { usePolled } from "./api-client.ts";

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
-import { formatNumber } from "../format.ts";
+import { formatNumber } from "../../wording.ts";
 import { OVERVIEW } from "../place.ts";
 import { Icon, IconButton } from "./icon.tsx";
 

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
-import { formatNumber, formatRoughly, formatTime } from "../format.ts";
+import { formatNumber, formatRoughly, formatTime } from "../../wording.ts";
 import type { Finding, MonitorRow } from "../replies.ts";
 import { LiveBadge, type Look, OutOfDate } from "./badge.tsx";
 import { Card } from "./frame.tsx";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { counted, formatNumber, formatTime } from "../format.ts";
+import { counted, formatNumber, formatTime } from "../../wording.ts";
 import type { PlacedIncident, Timeline } from "../replies.ts";
 import { Badge, STATE_LOOKS } from "./badge.tsx";
 import { Card, Pager } from "./frame.tsx";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
-import { counted, formatNumber } from "../format.ts";
+import { counted, formatNumber } from "../../wording.ts";
 import { toFragment } from "../place.ts";
 import type { Finding, MonitorRow, MonitorsReply } from "../replies.ts";
 import { LiveBadge, OutOfDate, STATE_LOOKS } from "./badge.tsx";

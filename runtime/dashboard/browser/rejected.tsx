@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { counted, formatTime } from "../format.ts";
+import { counted, formatTime } from "../../wording.ts";
 import type { RejectedReply } from "../replies.ts";
 import { usePolled } from "./api-client.ts";
 

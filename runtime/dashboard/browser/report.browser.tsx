@@ -1,6 +1,6 @@
 import { render, type VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import { counted, formatNumber } from "../format.ts";
+import { counted, formatNumber } from "../../wording.ts";
 import type { ReportIndex, Timeline } from "../replies.ts";
 import { Chart, type Spotlight } from "./chart/chart.tsx";
 import { Card, Frame, Pager, SeriesSearch } from "./frame.tsx";

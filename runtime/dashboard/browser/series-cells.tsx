@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { formatNumber } from "../format.ts";
+import { formatNumber } from "../../wording.ts";
 import type { SeriesRow } from "../replies.ts";
 import { Sparkline } from "./sparkline.tsx";
 import { describeBand, NOTHING } from "./wording.ts";

@@ -1,7 +1,7 @@
 import { CALM_WINDOWS_TO_END } from "../../alerts/incident.ts";
 import type { SourceHealth } from "../../hub/message.ts";
 import type { Verdict } from "../../verdict.ts";
-import { formatNumber, formatRoughly } from "../format.ts";
+import { formatNumber, formatRoughly } from "../../wording.ts";
 import type { MonitorRow, SeriesRow } from "../replies.ts";
 import type { Look } from "./badge.tsx";
 

@@ -6,6 +6,9 @@ import { ROUNDING, TUNING } from "./tuning.ts";
 const RHYTHMS = ["none", "daily", "weekly"] as const;
 export type Rhythm = (typeof RHYTHMS)[number];
 
+/** The race's last runner, after the rhythms: the winning rhythm with only its newest offsets. */
+const DRIFTING = RHYTHMS.length;
+
 /** Races a flat level against a daily and a weekly rhythm, and takes the simplest that none clearly beats. */
 export class Forecast implements Recordable {
   readonly diary: Diary = new Diary();
@@ -13,7 +16,7 @@ export class Forecast implements Recordable {
   rhythm: Rhythm = "none";
   /** For each rhythm, what the values were beyond it. */
   readonly #offsets = RHYTHMS.map(() => new Recent(TUNING.levelMemory));
-  /** Mean roots of the misses: one for each rhythm, and then one for the winner with only its newest offsets. */
+  /** For each runner, the mean root of its misses. */
   #errors = [0, 0, 0, 0];
   readonly #guesses = [0, 0, 0, 0];
   #winner = 0;
@@ -44,10 +47,10 @@ export class Forecast implements Recordable {
       if (errors[i]! < TUNING.rhythmMustGain * errors[winner]!) winner = i;
     }
     const offsets = this.#offsets[winner]!;
-    guesses[3] = guesses[winner]! - offsets.median + offsets.medianOfNewest(TUNING.driftMemory);
+    guesses[DRIFTING] = guesses[winner]! - offsets.median + offsets.medianOfNewest(TUNING.driftMemory);
     this.#winner = winner;
     this.rhythm = RHYTHMS[winner]!;
-    this.#chosen = errors[3]! < TUNING.driftMustGain * errors[winner]! ? 3 : winner;
+    this.#chosen = errors[DRIFTING]! < TUNING.driftMustGain * errors[winner]! ? DRIFTING : winner;
     return guesses[this.#chosen]!;
   }
 

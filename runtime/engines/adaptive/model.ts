@@ -33,7 +33,7 @@ export interface Assessment {
   isNewNormal: boolean;
 }
 
-/** All that is learnt about one series. The user's direction and least deviation play no part in it. */
+/** All that is learnt about one series. */
 export class Model implements Recordable {
   /** Points seen. */
   age = 0;
@@ -77,8 +77,8 @@ export class Model implements Recordable {
   /** Call it after each observation. Only a closed block's peaks count, so an incident doesn't raise its own limit. */
   advance(time: number, isIncident: boolean): void {
     const length = ++this.#block.length;
-    if (length < (this.age <= WARM_UP_WINDOWS ? WARM_UP_BLOCK : isIncident ? TUNING.longestBlock : TUNING.block))
-      return;
+    const usualLength = this.age <= WARM_UP_WINDOWS ? WARM_UP_BLOCK : TUNING.block;
+    if (length < (isIncident ? TUNING.longestBlock : usualLength)) return;
     const byTime = (time - this.#block.since) / WEEK / TUNING.halfLifeWeeks;
     const fade = 0.5 ** Math.min(Math.max(byTime, length / TUNING.longestHalfLife), length / TUNING.shortestHalfLife);
     this.#band.closeBlock(fade * this.#forecast.takeImprovement(), (peak, side) => this.#temper(peak, side));

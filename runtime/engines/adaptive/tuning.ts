@@ -48,9 +48,11 @@ export const TUNING = {
 
   /** The records are watched from this age. */
   recordsFrom: 168,
+  /** No value counts for more than this many records. */
   recordClip: 10,
   /** A record must be at least this share of the spread of recent values. */
   leastRecord: 0.3,
+  /** The lengths of the running means: the one that records are measured from, the value's, and the strangeness's. */
   baselineMemory: 3000,
   shiftMemory: 32,
   strangenessMemory: 8,

@@ -18,7 +18,7 @@ export type ImputeMode = (typeof IMPUTE_MODES)[number];
 export type MarginScheme = "v1" | "v2";
 
 export const MIN_POINTS = 12;
-export const MAX_MAGNITUDE = 1e100;
+export { MAX_MAGNITUDE } from "../../windows/tally.ts";
 
 /** Azure's algorithm takes anything this small for zero, whatever the scale of the data. */
 export const NEGLIGIBLE = 1e-8;

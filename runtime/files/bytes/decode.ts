@@ -1,9 +1,9 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { InputError } from "../../errors.ts";
+import { quoted } from "../../wording.ts";
 import type { Ledger } from "../ledger.ts";
 import { lengthOf, peek } from "../streams.ts";
-import { quoted } from "../wording.ts";
 import type { Bytes } from "./input.ts";
 
 export type Text = AsyncGenerator<string, void>;

@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { InputError, messageOf } from "../../errors.ts";
-import { printable } from "../wording.ts";
+import { printable } from "../../wording.ts";
 
 export const MEBIBYTE: number = 2 ** 20;
 const MAX_REPLAYED_BYTES = 512 * MEBIBYTE;

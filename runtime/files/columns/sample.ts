@@ -1,7 +1,7 @@
 import { closest } from "fastest-levenshtein";
 import { InputError } from "../../errors.ts";
+import { listed, quoted } from "../../wording.ts";
 import { type Cell, isMissing, type Row } from "../table.ts";
-import { listed, quoted } from "../wording.ts";
 import { keyOf, leafKeyOf } from "./names.ts";
 
 const PROBED_CELLS = 200;

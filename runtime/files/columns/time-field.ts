@@ -1,9 +1,9 @@
 import { InputError } from "../../errors.ts";
 import { DAY, HOUR, MINUTE, SECOND } from "../../settings/duration.ts";
+import { listed, quoted } from "../../wording.ts";
 import { parseStamp, type Stamp } from "../cells/stamp.ts";
 import { bareNumber, looksLikeTime, type NumericTime, numericTimeOf, readStamp } from "../cells/time.ts";
 import { type Cell, isMissing, type Row, textOf } from "../table.ts";
-import { listed, quoted } from "../wording.ts";
 import { keyOf, leafKeyOf, namesBystander, namesTime, wordsOf } from "./names.ts";
 import { type Column, columnNamed, columnsNamed, mostly, namesOf, type Sample, topRanked } from "./sample.ts";
 

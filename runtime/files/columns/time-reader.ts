@@ -1,11 +1,11 @@
 import { InputError } from "../../errors.ts";
 import { HOUR, MINUTE } from "../../settings/duration.ts";
+import { quoted } from "../../wording.ts";
 import { parseStamp } from "../cells/stamp.ts";
 import { readStamp, wallClockOf } from "../cells/time.ts";
 import type { Ledger } from "../ledger.ts";
 import type { DateOrder, FileOptions } from "../options.ts";
 import { type Row, textOf } from "../table.ts";
-import { quoted } from "../wording.ts";
 import { mostly, namesOf } from "./sample.ts";
 import { namesUtc, type TimeField } from "./time-field.ts";
 

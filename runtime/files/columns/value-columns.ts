@@ -1,9 +1,9 @@
 import { InputError } from "../../errors.ts";
 import type { Aggregate } from "../../settings/window.ts";
+import { quoted } from "../../wording.ts";
 import { looksLikeNumber } from "../cells/number.ts";
 import { bareNumber } from "../cells/time.ts";
 import type { FileOptions } from "../options.ts";
-import { quoted } from "../wording.ts";
 import { keyOf, leafKeyOf, namesBystander, wordsOf } from "./names.ts";
 import { type Column, columnNamed, mostly, namesOf, type Sample, topRanked } from "./sample.ts";
 import { holdsTimes } from "./time-field.ts";

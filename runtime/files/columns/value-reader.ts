@@ -1,9 +1,9 @@
 import { InputError } from "../../errors.ts";
+import { quoted } from "../../wording.ts";
 import { convert, looksLikeNumber, markShownBy, numberWith, parseAmount } from "../cells/number.ts";
 import type { Ledger } from "../ledger.ts";
 import type { DecimalMark } from "../options.ts";
 import type { Cell, Row } from "../table.ts";
-import { quoted } from "../wording.ts";
 import { type Column, mostly, type Sample, topRanked } from "./sample.ts";
 
 /** Learns how a column writes its numbers, from as many rows as that takes, and then reads them. */

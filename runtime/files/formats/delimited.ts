@@ -1,12 +1,12 @@
 import Papa from "papaparse";
 import { InputError } from "../../errors.ts";
+import { quoted } from "../../wording.ts";
 import type { Text } from "../bytes/decode.ts";
 import { MEBIBYTE } from "../bytes/input.ts";
 import { looksLikeTime } from "../cells/time.ts";
 import type { Ledger } from "../ledger.ts";
 import type { FileOptions } from "../options.ts";
 import { type Batch, isBlank, type Table } from "../table.ts";
-import { quoted } from "../wording.ts";
 import { tableUnderHeader } from "./header.ts";
 
 const MAX_ROW_LENGTH = 8 * MEBIBYTE;

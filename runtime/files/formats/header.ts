@@ -1,11 +1,11 @@
 import { InputError } from "../../errors.ts";
+import { counted } from "../../wording.ts";
 import { looksLikeNumber } from "../cells/number.ts";
 import { looksLikeTime } from "../cells/time.ts";
 import { namesTime } from "../columns/names.ts";
 import type { Ledger } from "../ledger.ts";
 import { peek } from "../streams.ts";
 import { type Batch, type Row, type Table, textOf } from "../table.ts";
-import { counted } from "../wording.ts";
 
 /** As in Excel. */
 export const MAX_COLUMNS = 16_384;

@@ -1,8 +1,8 @@
+import { counted } from "../../wording.ts";
 import type { Text } from "../bytes/decode.ts";
 import type { Ledger } from "../ledger.ts";
 import { lengthOf, peek } from "../streams.ts";
 import type { Batch, Cell, Table } from "../table.ts";
-import { counted } from "../wording.ts";
 import { areHubMessages, readHubMessages } from "./hub-messages.ts";
 import { isObject, recordsOf } from "./json-records.ts";
 import { type JsonValues, readJsonValues } from "./json-values.ts";

@@ -1,9 +1,9 @@
 import { JSONParser } from "@streamparser/json";
 import { InputError, messageOf } from "../../errors.ts";
+import { printable, quoted } from "../../wording.ts";
 import type { Text } from "../bytes/decode.ts";
 import { MEBIBYTE } from "../bytes/input.ts";
 import type { Ledger } from "../ledger.ts";
-import { printable, quoted } from "../wording.ts";
 
 /** One line, or one element of an outermost array, or an outermost object. */
 const MAX_VALUE_LENGTH = 64 * MEBIBYTE;

@@ -1,4 +1,5 @@
 import { InputError } from "../../errors.ts";
+import { listed, quoted } from "../../wording.ts";
 import { decode } from "../bytes/decode.ts";
 import type { Bytes } from "../bytes/input.ts";
 import { gunzip } from "../bytes/unpack.ts";
@@ -7,7 +8,6 @@ import type { Ledger } from "../ledger.ts";
 import type { FileOptions } from "../options.ts";
 import { lengthOf, peek } from "../streams.ts";
 import type { Table } from "../table.ts";
-import { listed, quoted } from "../wording.ts";
 import { readDelimited } from "./delimited.ts";
 import { readJson } from "./json-table.ts";
 import { startOfJson } from "./json-values.ts";

@@ -1,4 +1,5 @@
 import { InputError } from "../../errors.ts";
+import { listed, quoted } from "../../wording.ts";
 import { MEBIBYTE } from "../bytes/input.ts";
 import type { Archive } from "../bytes/zip.ts";
 import { looksLikeTime } from "../cells/time.ts";
@@ -6,7 +7,6 @@ import type { Ledger } from "../ledger.ts";
 import type { FileOptions } from "../options.ts";
 import { peek } from "../streams.ts";
 import type { Table } from "../table.ts";
-import { listed, quoted } from "../wording.ts";
 import { tableUnderHeader } from "./header.ts";
 import { readSheet, type Workbook } from "./worksheet.ts";
 import { visitXml } from "./xml.ts";

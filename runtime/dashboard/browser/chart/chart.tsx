@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import { counted, formatTime } from "../../format.ts";
+import { counted, formatTime } from "../../../wording.ts";
 import type { Timeline } from "../../replies.ts";
 import { IconButton } from "../icon.tsx";
 import { type Layout, layOut, type Span } from "./layout.ts";

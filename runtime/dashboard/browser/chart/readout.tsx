@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { formatNumber, formatRoughly, formatTime } from "../../format.ts";
+import { formatNumber, formatRoughly, formatTime } from "../../../wording.ts";
 import type { Timeline } from "../../replies.ts";
 import { Badge, type Look, STATE_LOOKS } from "../badge.tsx";
 import { describeBand, NOTHING } from "../wording.ts";

@@ -1,3 +1,4 @@
+// Numbers, times and users' text, as people are shown them.
 // The browser loads this file too, and settings/duration.ts would bring the whole schema library with it.
 const SECOND = 1000;
 const MINUTE = 60 * SECOND;
@@ -45,4 +46,25 @@ const ROUGH_UNITS: readonly [size: number, name: string][] = [
 export function formatRoughly(length: number): string {
   const [size, name] = ROUGH_UNITS.find(([size]) => length >= 2 * size || length === size) ?? [SECOND, "second"];
   return counted(Math.max(0, Math.round(length / size)), name);
+}
+
+const MAX_QUOTED_LENGTH = 60;
+const MAX_LISTED = 12;
+
+/** Control characters steer a terminal, and the direction marks reorder what is shown around them. */
+const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Users' text, safe to show in a terminal. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+export function quoted(text: unknown): string {
+  const whole = String(text);
+  return `"${printable(whole.length > MAX_QUOTED_LENGTH ? `${whole.slice(0, MAX_QUOTED_LENGTH)}…` : whole)}"`;
+}
+
+export function listed(names: readonly string[]): string {
+  const rest = names.length > MAX_LISTED ? ` and ${names.length - MAX_LISTED} more` : "";
+  return names.slice(0, MAX_LISTED).map(quoted).join(", ") + rest;
 }

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { formatNumber, formatRoughly, formatTime } from "../../runtime/dashboard/format.ts";
-import { DAY, HOUR, MINUTE } from "../../runtime/settings/duration.ts";
+import { DAY, HOUR, MINUTE } from "../runtime/settings/duration.ts";
+import { formatNumber, formatRoughly, formatTime } from "../runtime/wording.ts";
 
 it.each([
   [-0, "0"],
