@@ -23,7 +23,7 @@ function eventsQuery(events: number): string {
       'monitor', 'bench',
       'series', concat('series-', id % ${SERIES})
     )) AS value
-    FROM range(0, ${events}, 1, 1) LATERAL VIEW explode(sequence(0, int(id % 100 = 0)))`;
+    FROM range(0, ${events}, 1, 1) LATERAL VIEW explode(sequence(0, int(id % 100 = 0))) copies AS copy`;
 }
 
 async function measure(events: number): Promise<{ analyze: number; detect: number; peer: number }> {

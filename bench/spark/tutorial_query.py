@@ -6,7 +6,7 @@ from oddhour_spark.deployment import load_deployment
 from oddhour_spark.hub import Hub
 
 for name, default in load_deployment().defaults.items():
-    if name in ("bootstrap_servers", "hub", "secret_scope", "listen_secret", "schema", "checkpoint"):
+    if name in ("bootstrap_servers", "hub", "secret_scope", "listen_secret", "checkpoint"):
         dbutils.widgets.text(name, default)
 widget = dbutils.widgets.get
 
@@ -21,8 +21,8 @@ connection_string = dbutils.secrets.get(widget("secret_scope"), widget("listen_s
     .agg(F.avg("post.favorite").alias("average"))
     .writeStream.format("delta")
     .outputMode("complete")
-    .option("checkpointLocation", widget("checkpoint") + "-tutorial")
+    .option("checkpointLocation", widget("checkpoint") + f"-tutorial-offsets-{widget('hub')}")
     .trigger(availableNow=True)
-    .toTable(f"{widget('schema')}.tutorial")
+    .start(widget("checkpoint") + f"-tutorial-{widget('hub')}")
     .awaitTermination()
 )
