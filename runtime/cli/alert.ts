@@ -1,10 +1,10 @@
 import { Command } from "commander";
 import { withConfigOption } from "./app-options.ts";
 
-export const alertCommand = new Command("alert").description("Work with the monitors' alert targets.").exitOverride();
+export const alertCommand = new Command("alert").description("work with the monitors' alert targets").exitOverride();
 
 withConfigOption(alertCommand.command("test"))
-  .description("Send a test alert to each target, and say whether it was accepted.")
+  .description("send a test alert to each target, and say whether it was accepted")
   .option("--monitor <name>", "only this monitor's targets")
   .action(async (options: { config?: string; monitor?: string }) => {
     const { sendTestAlerts } = await import("../alerts/test-alerts.ts");
