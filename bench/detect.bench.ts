@@ -4,12 +4,13 @@ import { spawnSync } from "node:child_process";
 import { appendFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { median } from "../runtime/engines/math/order.ts";
 import { HOUR } from "../runtime/settings/duration.ts";
 import { CLI, temporaryFolder } from "../test/support/process.ts";
 import { seededRandom } from "../test/support/random.ts";
 import { pythonWith } from "../test/support/tools.ts";
 import { peakMegabytes, REPORT_PEAK_MEMORY } from "./peak-memory.ts";
-import { checkBar, median, rounded } from "./report.ts";
+import { checkBar, rounded } from "./report.ts";
 
 const HOURS = 8760;
 const ROWS_PER_WRITE = 100_000;
@@ -41,7 +42,7 @@ function measure(
     return { seconds: (performance.now() - start) / 1000, MB: peakMegabytes(stderr) };
   });
   return {
-    seconds: rounded(median(runs.map(({ seconds }) => seconds))),
+    seconds: rounded(median(Float64Array.from(runs, ({ seconds }) => seconds))),
     MB: rounded(Math.max(...runs.map(({ MB }) => MB))),
   };
 }

@@ -1,3 +1,5 @@
+import { median } from "../runtime/engines/math/order.ts";
+
 /** Prints a figure beside its bar, and fails the run if it misses. */
 export function checkBar(what: string, figure: number, bar: { atLeast: number } | { atMost: number }): void {
   const holds = "atLeast" in bar ? figure >= bar.atLeast : figure <= bar.atMost;
@@ -10,10 +12,6 @@ export function rounded(figure: number): number {
   return Number(figure.toPrecision(3));
 }
 
-export function median(figures: readonly number[]): number {
-  return figures.toSorted((a, b) => a - b)[figures.length >> 1]!;
-}
-
 export async function secondsOf(work: () => unknown): Promise<number> {
   const start = performance.now();
   await work();
@@ -23,5 +21,5 @@ export async function secondsOf(work: () => unknown): Promise<number> {
 export async function medianOf(runs: number, measure: () => number | Promise<number>): Promise<number> {
   const figures: number[] = [];
   while (figures.length < runs) figures.push(await measure());
-  return median(figures);
+  return median(Float64Array.from(figures));
 }

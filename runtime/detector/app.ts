@@ -1,8 +1,8 @@
-import { collectDefaultMetrics, Registry } from "prom-client";
 import { createCourier } from "../alerts/courier.ts";
 import { listen } from "../app/http.ts";
 import { runUntilSignalled } from "../app/lifetime.ts";
 import { createLogger } from "../app/log.ts";
+import { createRegistry } from "../app/metrics.ts";
 import { loadMonitors } from "../app/monitors.ts";
 import { hubAddress } from "../hub/event-hubs-address.ts";
 import { EventHubsReceiver } from "../hub/event-hubs-receiver.ts";
@@ -33,8 +33,7 @@ export async function consume(
 
   return runUntilSignalled(log, async () => {
     const store = await openStore(environment);
-    const registry = new Registry();
-    collectDefaultMetrics({ register: registry });
+    const registry = createRegistry();
     const hub = new EventHubsReceiver({
       address,
       consumerGroup: environment.ODDHOUR_HUB_CONSUMER_GROUP,

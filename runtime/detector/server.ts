@@ -1,8 +1,8 @@
-import { type FastifyInstance, fastify } from "fastify";
-import { addProbeRoutes, isLoopback, type Probes } from "../app/http.ts";
+import type { FastifyInstance } from "fastify";
+import { isLoopback, type Probes } from "../app/http.ts";
+import { createAppServer } from "../app/server.ts";
 import { addDashboard, type DashboardOptions } from "../dashboard/dashboard.ts";
 import { InputError } from "../errors.ts";
-import { MINUTE } from "../settings/duration.ts";
 import type { DetectorEnvironment } from "../settings/environment.ts";
 
 export function checkDashboardIsGuarded({
@@ -15,17 +15,9 @@ export function checkDashboardIsGuarded({
   );
 }
 
-/** The dashboard, its API, the metrics, and probes that fail when any of the app's parts does. */
+/** The dashboard, its API, the metrics and the probes of the app's parts. */
 export function createDashboardServer(dashboard: DashboardOptions, parts: readonly Probes[]): FastifyInstance {
-  const server = fastify({
-    requestTimeout: 2 * MINUTE,
-    // A monitor's name has up to 100 characters, each up to nine in a URL.
-    routerOptions: { maxParamLength: 900 },
-  });
-  addProbeRoutes(server, {
-    unhealthy: () => parts.map((part) => part.unhealthy()).find(Boolean),
-    unready: () => parts.map((part) => part.unready()).find(Boolean),
-  });
+  const server = createAppServer(parts);
   addDashboard(server, dashboard);
   return server;
 }

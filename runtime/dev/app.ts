@@ -1,8 +1,8 @@
-import { collectDefaultMetrics, Registry } from "prom-client";
 import { createCourier } from "../alerts/courier.ts";
 import { listen } from "../app/http.ts";
 import { runUntilSignalled } from "../app/lifetime.ts";
 import { createLogger } from "../app/log.ts";
+import { createRegistry } from "../app/metrics.ts";
 import { findMonitors } from "../app/monitors.ts";
 import { startDetector } from "../detector/detector.ts";
 import { openJudge } from "../detector/judge.ts";
@@ -30,8 +30,7 @@ export async function dev(variables: Variables, configPath: string | undefined, 
 
   return runUntilSignalled(log, async () => {
     const store = await openStore(environment);
-    const registry = new Registry();
-    collectDefaultMetrics({ register: registry });
+    const registry = createRegistry();
     const common = { monitors, store, log, registry };
     const detector = startDetector({
       ...common,

@@ -1,11 +1,10 @@
-import { fastify } from "fastify";
-import { collectDefaultMetrics, Registry } from "prom-client";
-import { addMetricsRoute, addProbeRoutes, listen } from "../app/http.ts";
+import { addMetricsRoute, listen } from "../app/http.ts";
 import { runUntilSignalled } from "../app/lifetime.ts";
 import { createLogger } from "../app/log.ts";
+import { createRegistry } from "../app/metrics.ts";
 import { loadMonitors } from "../app/monitors.ts";
+import { createAppServer } from "../app/server.ts";
 import { openSender } from "../hub/event-hubs-sender.ts";
-import { MINUTE } from "../settings/duration.ts";
 import { producerEnvironment, readEnvironment, type Variables } from "../settings/environment.ts";
 import { guardWithToken } from "../sources/push/access.ts";
 import { openStore } from "../store/open.ts";
@@ -25,13 +24,10 @@ export async function produce(
   return runUntilSignalled(log, async () => {
     const sender = await openSender(environment);
     const store = await openStore(environment);
-    const registry = new Registry();
-    collectDefaultMetrics({ register: registry });
+    const registry = createRegistry();
     const producer = await startProducer({ monitors, sender, store, environment, log, registry });
 
-    // A monitor's name has up to 100 characters, each up to nine in a URL.
-    const server = fastify({ requestTimeout: 2 * MINUTE, routerOptions: { maxParamLength: 900 } });
-    addProbeRoutes(server, producer.probes);
+    const server = createAppServer([producer.probes]);
     producer.addRoutes(server);
     server.register(async (guarded) => {
       if (token !== undefined) guarded.addHook("onRequest", guardWithToken(token));

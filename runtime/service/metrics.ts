@@ -1,4 +1,5 @@
-import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import { Counter, Gauge, Histogram, type Registry } from "prom-client";
+import { createRegistry } from "../app/metrics.ts";
 import type { Intake } from "./intake.ts";
 import type { Workers } from "./workers.ts";
 
@@ -9,9 +10,8 @@ export interface ServiceMetrics {
 }
 
 export function createMetrics(intake: Intake, workers: Workers): ServiceMetrics {
-  const registry = new Registry();
+  const registry = createRegistry();
   const registers = [registry];
-  collectDefaultMetrics({ register: registry });
 
   const replies = new Counter({
     name: "oddhour_service_requests_total",

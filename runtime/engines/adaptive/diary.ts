@@ -54,8 +54,8 @@ export class Diary implements Recordable {
 
   /** Adds an amount to everything before a clock time. */
   move(before: number, amount: number): void {
-    for (let place = 0; place < PLACES; place++)
-      if (this.#slots[place]! < slotOf(before)) this.#means[place]! += amount;
+    const firstKept = slotOf(before);
+    for (let place = 0; place < PLACES; place++) if (this.#slots[place]! < firstKept) this.#means[place]! += amount;
     this.#lookBack();
   }
 
@@ -64,11 +64,12 @@ export class Diary implements Recordable {
     this.#pointsInSlot = tape.number(this.#pointsInSlot);
     const taken: number[] = [];
     for (let place = 0; place < PLACES; place++) if (this.#slots[place] !== 0) taken.push(this.#slots[place]!);
-    const means = tape.list(
-      taken.map((slot) => this.#means[slot % PLACES]!),
-      PLACES,
-    );
-    for (const [i, slot] of fromRuns(tape.list(toRuns(taken), 2 * PLACES), means.length).entries()) {
+    const current = taken.map((slot) => this.#means[slot % PLACES]!);
+    const means = tape.list(current, PLACES);
+    const runs = tape.list(toRuns(taken), 2 * PLACES);
+    // A save hands back what it was given, and leaves nothing to rebuild.
+    if (means === current) return;
+    for (const [i, slot] of fromRuns(runs, means.length).entries()) {
       this.#slots[slot % PLACES] = slot;
       this.#means[slot % PLACES] = means[i]!;
     }

@@ -1,3 +1,4 @@
+import { sortedMedian } from "../math/order.ts";
 import type { Recordable, Tape } from "./tape.ts";
 
 /** Sorts `values`, which for a handful is quickest by insertion. 0 if there are none. */
@@ -8,7 +9,7 @@ export function medianOfFew(values: number[]): number {
     for (; place > 0 && values[place - 1]! > value; place--) values[place] = values[place - 1]!;
     values[place] = value;
   }
-  return values.length === 0 ? 0 : (values[(values.length - 1) >> 1]! + values[values.length >> 1]!) / 2;
+  return values.length === 0 ? 0 : sortedMedian(values, values.length);
 }
 
 function placeOf(value: number, sorted: Float64Array): number {
@@ -35,7 +36,7 @@ export class Recent implements Recordable {
   /** 0 while there are none. */
   get median(): number {
     const { length } = this.#inOrder;
-    return length === 0 ? 0 : (this.#sorted[(length - 1) >> 1]! + this.#sorted[length >> 1]!) / 2;
+    return length === 0 ? 0 : sortedMedian(this.#sorted, length);
   }
 
   /** The width of the middle 80%. */

@@ -1,4 +1,5 @@
 import { difference } from "./forecast.ts";
+import { follow } from "./running-mean.ts";
 import { type Side, sideOf, Tails } from "./tails.ts";
 import type { Recordable, Tape } from "./tape.ts";
 import { ROUNDING, TUNING } from "./tuning.ts";
@@ -79,9 +80,4 @@ export class Records implements Recordable {
     this.#runningMean = tape.number(this.#runningMean);
     this.#strangeness = tape.number(this.#strangeness);
   }
-}
-
-/** A running mean that is the plain mean until it has `memory` values. */
-function follow(mean: number, next: number, age: number, memory: number): number {
-  return mean + (next - mean) / Math.min(age + 1, memory);
 }

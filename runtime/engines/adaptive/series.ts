@@ -3,6 +3,7 @@ import { type AdaptiveSettings, DEFAULT_FALSE_ALARMS_PER_WEEK } from "../../sett
 import { localClock } from "../../windows/grid.ts";
 import { type Judgement, notJudged, type Point, type SeriesResult, type SeriesRun } from "../engine.ts";
 import { Model, WARM_UP_WINDOWS } from "./model.ts";
+import { follow } from "./running-mean.ts";
 import { type Recordable, restore, save, type Tape } from "./tape.ts";
 import { TUNING } from "./tuning.ts";
 import { type Ruling, rule } from "./verdict.ts";
@@ -81,7 +82,7 @@ class AdaptiveSeries implements Recordable {
   /** An average of a quarter of the usual events is twice as noisy. */
   #trustIn(count: number): number {
     const events = Math.max(count, 1);
-    this.#usualCount += (events - this.#usualCount) / Math.min(this.#model.age + 1, TUNING.levelMemory);
+    this.#usualCount = follow(this.#usualCount, events, this.#model.age, TUNING.levelMemory);
     return this.#isAverage ? Math.sqrt(Math.min(events / this.#usualCount, 1)) : 1;
   }
 

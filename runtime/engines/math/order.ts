@@ -83,7 +83,7 @@ export function median(values: Float64Array): number {
 }
 
 /** The median of the first `count` of some sorted values. */
-export function sortedMedian(sorted: Float64Array, count: number): number {
+export function sortedMedian(sorted: ArrayLike<number>, count: number): number {
   return (sorted[(count - 1) >> 1]! + sorted[count >> 1]!) / 2;
 }
 
